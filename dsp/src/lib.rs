@@ -1,5 +1,26 @@
 //! Signals, units, bands, filters and spectra. Audio is `f32`; coefficients and levels are `f64`.
 
+mod band;
+mod biquad;
+mod cascade;
+mod correction;
+mod fft;
+mod level;
+mod noise;
 mod signal;
+mod window;
 
+pub use band::{Band, BandLevel, interpolate_over_log_hz};
+pub use biquad::Biquad;
+pub use cascade::Cascade;
+pub use correction::{Correction, CorrectionError, Corrector, Filter, FilterKind};
+pub use fft::{
+    PowerSpectrum, analytic, band_gains, convolve, fast_len, inverse_spectrum, spectrum,
+};
+pub use level::{
+    a_weighting_db, db_to_gain, db_to_power, gain_to_db, power_to_db, rms_dbfs, sum_db,
+};
+pub use noise::Noise;
+pub use realfft::num_complex::Complex64;
 pub use signal::Signal;
+pub use window::{half_hann, windowed_sinc};
