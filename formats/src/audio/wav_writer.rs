@@ -1,0 +1,159 @@
+//! 32-bit float WAV files, which become RF64 past 4 GiB.
+
+use std::io::{Seek, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::wav_header::{GUID_AMB, GUID_PLAIN, TAG_EXTENSIBLE, TAG_FLOAT};
+use super::{BLOCK_SAMPLES, check_samples, check_shape};
+use crate::{Error, Result, atomic};
+
+/// What a WAV header says its channels are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum WavKind {
+    /// Nothing: they are numbered outputs.
+    #[default]
+    Plain,
+    /// B-format in FuMa order and weights: an `.amb` file.
+    Amb,
+}
+
+/// Writes a 32-bit float WAV file in one atomic step. Shorter channels are padded with silence.
+pub fn write_wav(path: &Path, rate_hz: u32, channels: &[impl AsRef<[f32]>]) -> Result<()> {
+    let mut writer = WavWriter::create(path, rate_hz, channels.len(), WavKind::Plain)?;
+    writer.write(channels)?;
+    writer.finish()
+}
+
+/// The bytes that [`write_wav`] would write to `path`.
+pub fn encode_wav(path: &Path, rate_hz: u32, channels: &[impl AsRef<[f32]>]) -> Result<Vec<u8>> {
+    check_shape(rate_hz, channels.len(), path)?;
+    let mut bytes = header(rate_hz, channels.len(), WavKind::Plain, longest(channels) as u64);
+    encode(channels, 0, &mut bytes, path)?;
+    Ok(bytes)
+}
+
+/// Writes a 32-bit float WAV file of any length, a block at a time.
+///
+/// The file appears under its name at [`finish`](Self::finish); dropping the writer leaves nothing.
+pub struct WavWriter {
+    path: PathBuf,
+    draft: NamedTempFile,
+    rate_hz: u32,
+    channels: usize,
+    kind: WavKind,
+    frames: u64,
+}
+
+impl WavWriter {
+    /// Starts a file that will replace `path`.
+    pub fn create(path: &Path, rate_hz: u32, channels: usize, kind: WavKind) -> Result<Self> {
+        check_shape(rate_hz, channels, path)?;
+        let draft = atomic::draft_beside(path)?;
+        let mut writer = Self { path: path.to_owned(), draft, rate_hz, channels, kind, frames: 0 };
+        writer.write_header()?;
+        Ok(writer)
+    }
+
+    /// Appends a block, a slice for each channel. NaN and infinity are refused.
+    pub fn write(&mut self, block: &[impl AsRef<[f32]>]) -> Result<()> {
+        if block.len() != self.channels {
+            let cause =
+                format!("cannot add {} channels to a file of {}", block.len(), self.channels);
+            return Err(Error::invalid(&self.path, cause, ""));
+        }
+        encode(block, self.frames, self.draft.as_file_mut(), &self.path)?;
+        self.frames += longest(block) as u64;
+        Ok(())
+    }
+
+    /// Completes the header and gives the file its name.
+    pub fn finish(mut self) -> Result<()> {
+        self.write_header()?;
+        atomic::replace(self.draft, &self.path)
+    }
+
+    fn write_header(&mut self) -> Result<()> {
+        let header = header(self.rate_hz, self.channels, self.kind, self.frames);
+        let file = self.draft.as_file_mut();
+        let written = file.rewind().and_then(|()| file.write_all(&header));
+        written.map_err(|e| Error::io(&self.path, "write it", &e))
+    }
+}
+
+fn longest(channels: &[impl AsRef<[f32]>]) -> usize {
+    channels.iter().map(|channel| channel.as_ref().len()).max().unwrap_or(0)
+}
+
+fn encode(
+    channels: &[impl AsRef<[f32]>],
+    first_frame: u64,
+    out: &mut impl Write,
+    path: &Path,
+) -> Result<()> {
+    let (count, frames) = (channels.len(), longest(channels));
+    let step = BLOCK_SAMPLES / count;
+    let (mut samples, mut bytes) = (Vec::new(), Vec::new());
+    for start in (0..frames).step_by(step) {
+        samples.clear();
+        samples.resize(step.min(frames - start) * count, 0.0);
+        for (index, channel) in channels.iter().enumerate() {
+            let source = channel.as_ref().get(start..).unwrap_or_default();
+            for (frame, sample) in samples.chunks_exact_mut(count).zip(source) {
+                frame[index] = *sample;
+            }
+        }
+        check_samples(&samples, count, first_frame + start as u64, path)?;
+        bytes.clear();
+        bytes.extend(samples.iter().map(|sample| sample.to_le_bytes()));
+        out.write_all(bytes.as_flattened()).map_err(|e| Error::io(path, "write it", &e))?;
+    }
+    Ok(())
+}
+
+/// Everything before the samples. Its length does not depend on `frames`: a `JUNK` chunk keeps the
+/// place of the `ds64` chunk that a long file needs.
+fn header(rate_hz: u32, channels: usize, kind: WavKind, frames: u64) -> Vec<u8> {
+    let extensible = channels > 2 || kind == WavKind::Amb;
+    let frame_bytes = 4 * channels as u16;
+    let mut format = Vec::new();
+    format.extend(if extensible { TAG_EXTENSIBLE } else { TAG_FLOAT }.to_le_bytes());
+    format.extend((channels as u16).to_le_bytes());
+    format.extend(rate_hz.to_le_bytes());
+    format.extend((rate_hz * u32::from(frame_bytes)).to_le_bytes());
+    format
+        .extend([frame_bytes, 32, if extensible { 22 } else { 0 }].map(u16::to_le_bytes).concat());
+    if extensible {
+        let no_channel_mask = 0;
+        format.extend(32_u16.to_le_bytes());
+        format.extend([no_channel_mask, u32::from(TAG_FLOAT)].map(u32::to_le_bytes).concat());
+        format.extend(if kind == WavKind::Amb { GUID_AMB } else { GUID_PLAIN });
+    }
+
+    const LONG_SIZES_BYTES: usize = 28;
+    let data_bytes = frames * u64::from(frame_bytes);
+    // `WAVE`, four chunk heads and the three bodies before the audio.
+    let riff_bytes = (4 + 4 * 8 + LONG_SIZES_BYTES + format.len() + 4) as u64 + data_bytes;
+    let long = riff_bytes >= u64::from(u32::MAX);
+    let short = |size: u64| if long { u32::MAX } else { size as u32 }.to_le_bytes();
+    let chunk =
+        |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
+    let mut long_sizes = Vec::new();
+    if long {
+        long_sizes.extend([riff_bytes, data_bytes, frames].map(u64::to_le_bytes).concat());
+    }
+    long_sizes.resize(LONG_SIZES_BYTES, 0);
+    [
+        if long { b"RF64".as_slice() } else { b"RIFF" },
+        &short(riff_bytes),
+        b"WAVE",
+        &chunk(if long { b"ds64" } else { b"JUNK" }, &long_sizes),
+        &chunk(b"fmt ", &format),
+        &chunk(b"fact", &short(frames)),
+        b"data",
+        &short(data_bytes),
+    ]
+    .concat()
+}

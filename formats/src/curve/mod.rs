@@ -1,0 +1,54 @@
+//! Level against frequency.
+
+mod columns;
+mod rows;
+
+pub(crate) use columns::Columns;
+pub(crate) use rows::read_curve;
+
+/// Level, and perhaps phase, at rising frequencies. A curve read from a file has at least two
+/// points, all finite and above 0 Hz.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Curve {
+    /// The frequency of each point.
+    pub freq_hz: Vec<f64>,
+    /// The level at each point.
+    pub level_db: Vec<f64>,
+    /// The phase at each point, if the file has it.
+    pub phase_deg: Option<Vec<f64>>,
+    /// The smoothing that the file says was applied, such as `1/12 octave`.
+    pub smoothing: Option<String>,
+}
+
+impl Curve {
+    /// A curve through the given points, whose frequencies must rise.
+    pub fn new(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (freq_hz, level_db) = points.into_iter().unzip();
+        Self { freq_hz, level_db, phase_deg: None, smoothing: None }
+    }
+
+    /// Each frequency with its level.
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
+        self.freq_hz.iter().copied().zip(self.level_db.iter().copied())
+    }
+
+    /// The lowest and highest frequency.
+    pub fn range_hz(&self) -> (f64, f64) {
+        let end = |hz: Option<&f64>| hz.copied().unwrap_or(0.0);
+        (end(self.freq_hz.first()), end(self.freq_hz.last()))
+    }
+
+    /// The level at `freq_hz`: straight over log frequency between points, and held beyond the ends.
+    pub fn level_at(&self, freq_hz: f64) -> f64 {
+        let above = self.freq_hz.partition_point(|&hz| hz < freq_hz);
+        let point = |at: usize| self.freq_hz.get(at).zip(self.level_db.get(at));
+        match (above.checked_sub(1).and_then(point), point(above)) {
+            (Some((low_hz, low_db)), Some((high_hz, high_db))) => {
+                low_db + (high_db - low_db) * (freq_hz / low_hz).ln() / (high_hz / low_hz).ln()
+            }
+            (Some((_, db)), None) | (None, Some((_, db))) => *db,
+            (None, None) => 0.0,
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Audio files and other programs' text files, in and out.
+//!
+//! Every reader goes by a file's content, never its extension, and checks [`limits`] before it
+//! allocates. Each `read_*` of a path has a `parse_*` twin for data already in memory, whose path
+//! only labels errors.
+
+mod atomic;
+mod audio;
+mod calibration;
+mod curve;
+mod error;
+mod foreign;
+pub mod limits;
+mod names;
+mod response;
+mod table;
+mod text;
+mod yaml;
+
+pub use atomic::{create_folder, write_atomic, write_new};
+pub use audio::{
+    Audio, AudioReader, WavKind, WavWriter, encode_wav, parse_audio, read_audio, write_wav,
+};
+pub use calibration::{Calibration, parse_calibration, read_calibration};
+pub use curve::Curve;
+pub use error::{Error, ErrorKind, Result};
+pub use names::{resolve_path, safe_file_name, unique_file_names};
+pub use response::{ImpulseResponse, Response, parse_response, read_response, read_response_at};
+pub use serde_saphyr::Spanned;
+pub use table::{Header, Row, Table};
+pub use text::{decode_text, read_text};
+pub use yaml::{Yaml, read_yaml};

@@ -1,0 +1,121 @@
+//! Measured responses, told apart by their content.
+
+mod binary;
+mod rew;
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::audio::is_audio;
+use crate::curve::read_curve;
+use crate::foreign::{Wanted, refuse_others};
+use crate::limits::MAX_TEXT_BYTES;
+use crate::{
+    Audio, Curve, Error, ErrorKind, Result, Table, decode_text, parse_audio, read_audio, text,
+};
+
+/// Some programs pad a curve with this level where they measured nothing.
+const NO_DATA_DB: f64 = -200.0;
+/// A table that ends below this has time, or kilohertz, in its first column.
+const LOWEST_TOP_HZ: f64 = 50.0;
+
+/// What a response file holds.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Response {
+    /// Samples: WAV, FLAC, AIFF, ARTA `.pir`, REW impulse text or raw float.
+    Impulse(ImpulseResponse),
+    /// A frequency response alone: REW, FRD, MLSSA or CSV text, or the axis of a Klippel export.
+    Frequency(Curve),
+}
+
+/// An impulse response of one or more channels, and what its file says about it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ImpulseResponse {
+    /// The samples, at their measured level if the file was normalised and says by how much.
+    pub audio: Audio,
+    /// The time of the first sample against the measurement's own zero; often negative.
+    pub start_s: Option<f64>,
+    /// The lowest and highest frequency that the stimulus covered.
+    pub measured_hz: Option<(f64, f64)>,
+    /// Whether a window was applied, which cuts the decay short.
+    pub windowed: bool,
+    /// Whether it is the minimum-phase version, whose timing and decay are not the room's.
+    pub minimum_phase: bool,
+}
+
+impl ImpulseResponse {
+    /// Samples about which nothing more is known.
+    pub fn new(audio: Audio) -> Self {
+        Self { audio, start_s: None, measured_hz: None, windowed: false, minimum_phase: false }
+    }
+}
+
+/// Reads an impulse response or a frequency response, whichever the file holds.
+pub fn read_response(path: &Path) -> Result<Response> {
+    read_response_at(path, None)
+}
+
+/// [`read_response`], which also takes headerless little-endian 32-bit floats if `raw_rate_hz` is
+/// given. A file that states its own rate keeps it.
+pub fn read_response_at(path: &Path, raw_rate_hz: Option<u32>) -> Result<Response> {
+    let mut start = Vec::new();
+    let (file, size) = text::open(path)?;
+    // A pipe has no size, and cannot be read twice.
+    let peeked = file.take(size.min(12)).read_to_end(&mut start);
+    peeked.map_err(|e| Error::io(path, "read it", &e))?;
+    if is_audio(&start) {
+        return Ok(Response::Impulse(ImpulseResponse::new(read_audio(path)?)));
+    }
+    parse_response(&text::read_bytes(path, MAX_TEXT_BYTES)?, raw_rate_hz, path)
+}
+
+/// [`read_response_at`] for a file already in memory.
+pub fn parse_response(bytes: &[u8], raw_rate_hz: Option<u32>, path: &Path) -> Result<Response> {
+    let audio = if is_audio(bytes) {
+        parse_audio(bytes, path)?
+    } else if bytes.starts_with(binary::PIR_MAGIC) {
+        binary::pir(bytes, path)?
+    } else {
+        match decode_text(bytes, path) {
+            Ok(text) if raw_rate_hz.is_none() || is_mostly_ascii(&text) => {
+                return from_text(&text, path);
+            }
+            _ => binary::raw_float(bytes, raw_rate_hz, path)?,
+        }
+    };
+    Ok(Response::Impulse(ImpulseResponse::new(audio)))
+}
+
+/// A few floats can decode as text by chance, but not as text with digits in it.
+fn is_mostly_ascii(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit())
+        && 2 * text.bytes().filter(u8::is_ascii).count() > text.len()
+}
+
+fn from_text(text: &str, path: &Path) -> Result<Response> {
+    refuse_others(text, Wanted::Response, path)?;
+    if rew::is_impulse(text) {
+        return rew::impulse(text, path).map(Response::Impulse);
+    }
+    let table = Table::parse(text, path)?;
+    let curve = without_padding(read_curve(&table)?);
+    if curve.freq_hz.len() < 2 || curve.range_hz().1 < LOWEST_TOP_HZ {
+        let cause = format!("the table has no levels above {LOWEST_TOP_HZ} Hz");
+        let remedy = "give frequencies in hertz, or export an impulse response as WAV";
+        return Err(Error::new(ErrorKind::WrongKind, path, cause, remedy));
+    }
+    Ok(Response::Frequency(curve))
+}
+
+fn without_padding(mut curve: Curve) -> Curve {
+    let is_measured = |db: &f64| *db > NO_DATA_DB;
+    let first = curve.level_db.iter().position(is_measured).unwrap_or(0);
+    let end = curve.level_db.iter().rposition(is_measured).map_or(0, |last| last + 1);
+    for values in [&mut curve.freq_hz, &mut curve.level_db].into_iter().chain(&mut curve.phase_deg)
+    {
+        values.truncate(end);
+        values.drain(..first);
+    }
+    curve
+}
