@@ -37,7 +37,8 @@ pub fn read_calibration(path: &Path) -> Result<Calibration> {
 pub fn parse_calibration(text: &str, path: &Path) -> Result<Calibration> {
     refuse_others(text, Wanted::Calibration, path)?;
     let table = Table::parse(text, path)?;
-    let curve = read_curve(&table)?;
+    let mut curve = read_curve(&table)?;
+    cover_from_zero(&mut curve, &table);
     let midband_db = curve.level_at(1000.0);
     if midband_db.abs() > LARGEST_MIDBAND_DB {
         let cause = format!("the curve is at {midband_db:.1} dB at 1 kHz, so it is no calibration");
@@ -62,6 +63,21 @@ pub fn parse_calibration(text: &str, path: &Path) -> Result<Calibration> {
         serial: serial.map(|serial| serial.trim().to_owned()),
         ninety_degrees: lines().any(|line| line.contains("90-degree") || line.contains("90 deg")),
     })
+}
+
+/// A row at 0 Hz has no place on a logarithmic axis, but says that the curve covers the bass.
+fn cover_from_zero(curve: &mut Curve, table: &Table<'_>) {
+    const STAND_IN_HZ: f64 = 1.0;
+    let at_zero =
+        table.rows().iter().find(|row| !row.is_comment() && read_small(row.cell(0)) == Some(0.0));
+    let level_db = at_zero.and_then(|row| table.number(row, 1).ok());
+    if let Some(level_db) =
+        level_db.filter(|db| db.abs() <= LARGEST_MIDBAND_DB && curve.range_hz().0 > STAND_IN_HZ)
+    {
+        curve.freq_hz.insert(0, STAND_IN_HZ);
+        curve.level_db.insert(0, level_db);
+        curve.phase_deg.iter_mut().for_each(|phase_deg| phase_deg.insert(0, 0.0));
+    }
 }
 
 /// The number at the start of `text`, after any `=` or separator.

@@ -9,6 +9,8 @@ use crate::{Error, ErrorKind, Result};
 pub(crate) enum Wanted {
     Response,
     Calibration,
+    Polar,
+    Spectrum,
 }
 
 impl Wanted {
@@ -16,6 +18,8 @@ impl Wanted {
         match self {
             Self::Response => "an impulse or frequency response",
             Self::Calibration => "a microphone calibration",
+            Self::Polar => "a polar set",
+            Self::Spectrum => "a recording or a sound level meter's spectrum",
         }
     }
 }
@@ -31,7 +35,7 @@ const fn other(starts: &'static [&'static str], name: &'static str) -> Signature
     Signature { starts, name, serves: &[] }
 }
 
-const SIGNATURES: [Signature; 12] = [
+const SIGNATURES: [Signature; 15] = [
     Signature {
         starts: &["impulse response data saved by rew"],
         name: "a REW impulse response",
@@ -43,11 +47,30 @@ const SIGNATURES: [Signature; 12] = [
         serves: &[Wanted::Calibration],
     },
     Signature {
-        starts: &["spl horizontal", "spl vertical", "cea2034"],
-        name: "a Klippel export",
+        starts: &["spl horizontal", "spl vertical"],
+        name: "a Klippel polar set",
+        serves: &[Wanted::Response, Wanted::Polar],
+    },
+    Signature {
+        starts: &["cea2034"],
+        name: "a Klippel CEA-2034 summary",
         serves: &[Wanted::Response],
     },
-    other(&["xl2 "], "an NTi XL2 sound level meter report"),
+    Signature {
+        starts: &["measurement data "],
+        name: "one frequency response from REW",
+        serves: &[Wanted::Response, Wanted::Calibration],
+    },
+    Signature {
+        starts: &["xl2 "],
+        name: "an NTi XL2 sound level meter report",
+        serves: &[Wanted::Spectrum],
+    },
+    Signature {
+        starts: &["band\",\"value", "band\";\"value", "date\",\"time\",", "date\";\"time\";"],
+        name: "a Cirrus sound level meter spectrum",
+        serves: &[Wanted::Spectrum],
+    },
     other(&["directivity index"], "a Klippel directivity index"),
     other(&["rt60 data saved by rew"], "REW's table of reverberation times"),
     other(&["filter settings file"], "a list of REW filter settings"),
@@ -94,7 +117,7 @@ pub(crate) fn refuse_others(text: &str, wanted: Wanted, path: &Path) -> Result<(
 }
 
 /// The error for a file that is `found` where `wanted` was asked for.
-pub(crate) fn wrong_kind(found: &str, wanted: Wanted, path: &Path) -> Error {
+fn wrong_kind(found: &str, wanted: Wanted, path: &Path) -> Error {
     let cause = format!("this is {found}, not {}", wanted.name());
     Error::new(ErrorKind::WrongKind, path, cause, "check that it is the right file")
 }

@@ -17,6 +17,8 @@ pub const MAX_TEXT_BYTES: u64 = 64 << 20;
 pub const MAX_TABLE_ROWS: usize = 600_000;
 /// Cells in a table.
 pub const MAX_TABLE_CELLS: usize = 4_000_000;
+/// Files in the folder of one polar orbit.
+pub const MAX_ORBIT_ANGLES: usize = 1_000;
 /// The size of a YAML file.
 pub const MAX_YAML_BYTES: u64 = 1 << 20;
 /// How deeply YAML may nest.

@@ -50,6 +50,17 @@ pub fn parse_audio(bytes: &[u8], path: &Path) -> Result<Audio> {
     AudioReader::new(source, bytes.len() as u64, path)?.read_to_end()
 }
 
+/// Whether the file is WAV, FLAC or AIFF.
+pub(crate) fn holds_audio(path: &Path) -> Result<bool> {
+    // A pipe cannot be read twice, so it is left for the text readers.
+    if !path.is_file() {
+        return Ok(false);
+    }
+    let mut start = Vec::new();
+    let peeked = text::open(path)?.0.take(12).read_to_end(&mut start);
+    peeked.map(|_| is_audio(&start)).map_err(|e| Error::io(path, "read it", &e))
+}
+
 /// Whether a file that starts with these bytes is WAV, FLAC or AIFF.
 pub(crate) fn is_audio(start: &[u8]) -> bool {
     is_wav(start) || start.starts_with(b"fLaC") || start.starts_with(b"FORM\0") || is_aiff(start)

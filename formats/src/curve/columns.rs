@@ -50,6 +50,11 @@ fn names_in<'a>(row: &Row<'a>, width: usize) -> Vec<String> {
 }
 
 impl Columns {
+    /// Hertz and decibels in the given columns.
+    pub(crate) fn at(freq: usize, level: usize) -> Self {
+        Self { freq, level, phase: None, hz_per_unit: 1.0, deg_per_unit: 1.0, first_row: 0 }
+    }
+
     /// Goes by the names above the first row of numbers, or else takes frequency, level and phase
     /// in that order.
     pub(crate) fn find(table: &Table<'_>) -> Result<Self> {
@@ -63,13 +68,14 @@ impl Columns {
         let width = first.cells().len();
         let freq = (0..width).find(|&column| first.is_number(column)).unwrap_or(0);
         let phase = (width == freq + 3 && first.is_number(freq + 2)).then_some(freq + 2);
-        let by_order =
-            Self { freq, level: freq + 1, phase, hz_per_unit: 1.0, deg_per_unit: 1.0, first_row };
+        let by_order = Self { phase, first_row, ..Self::at(freq, freq + 1) };
         // Units may have a row of their own between the names and the numbers.
         for row in rows[first_row.saturating_sub(2)..first_row].iter().rev() {
             let names = names_in(row, width);
-            let is_header = names.len() >= 2
-                && names.iter().any(|name| mentions(name, &FREQUENCY))
+            let names_a_level = names.iter().any(|name| mentions(name, &LEVEL));
+            let freq = names.iter().position(|name| mentions(name, &FREQUENCY));
+            let is_header = freq
+                .is_some_and(|at| at + 1 < names.len() || (at > 0 && names_a_level))
                 && !names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()));
             if is_header && names.len() == width {
                 return by_order.named(&names, row, table);
@@ -78,8 +84,17 @@ impl Columns {
                 return Err(table.misaligned(first, names.len()));
             }
         }
-        if width > freq + 3 && table.may_hide_decimal_commas() {
-            return Err(table.misaligned(first, 3));
+        if width > freq + 3 {
+            if let Some(row) = rows[..first_row].last().filter(|row| row.cells().len() == width) {
+                return Err(table.error_at(
+                    row,
+                    "no column is named for frequency",
+                    "call it `Frequency (Hz)`",
+                ));
+            }
+            if table.may_hide_decimal_commas() {
+                return Err(table.misaligned(first, 3));
+            }
         }
         Ok(by_order)
     }

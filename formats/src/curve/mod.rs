@@ -4,7 +4,7 @@ mod columns;
 mod rows;
 
 pub(crate) use columns::Columns;
-pub(crate) use rows::read_curve;
+pub(crate) use rows::{curve_of, read_curve};
 
 /// Level, and perhaps phase, at rising frequencies. A curve read from a file has at least two
 /// points, all finite and above 0 Hz.

@@ -3,10 +3,9 @@
 mod binary;
 mod rew;
 
-use std::io::Read;
 use std::path::Path;
 
-use crate::audio::is_audio;
+use crate::audio::{holds_audio, is_audio};
 use crate::curve::read_curve;
 use crate::foreign::{Wanted, refuse_others};
 use crate::limits::MAX_TEXT_BYTES;
@@ -59,12 +58,7 @@ pub fn read_response(path: &Path) -> Result<Response> {
 /// [`read_response`], which also takes headerless little-endian 32-bit floats if `raw_rate_hz` is
 /// given. A file that states its own rate keeps it.
 pub fn read_response_at(path: &Path, raw_rate_hz: Option<u32>) -> Result<Response> {
-    let mut start = Vec::new();
-    let (file, size) = text::open(path)?;
-    // A pipe has no size, and cannot be read twice.
-    let peeked = file.take(size.min(12)).read_to_end(&mut start);
-    peeked.map_err(|e| Error::io(path, "read it", &e))?;
-    if is_audio(&start) {
+    if holds_audio(path)? {
         return Ok(Response::Impulse(ImpulseResponse::new(read_audio(path)?)));
     }
     parse_response(&text::read_bytes(path, MAX_TEXT_BYTES)?, raw_rate_hz, path)

@@ -35,7 +35,10 @@ impl Separator {
                 if numbers.len() + words.len() >= 2 {
                     divided += 1;
                     numeric += usize::from(!numbers.is_empty());
-                    clean += usize::from(!numbers.is_empty() && !words.iter().any(is_badly_split));
+                    // Spaces split any sentence, so they only count where numbers are in the majority.
+                    let fewest = if **separator == Self::Spaces { words.len() + 1 } else { 1 };
+                    clean +=
+                        usize::from(numbers.len() >= fewest && !words.iter().any(is_badly_split));
                 }
             }
             (clean, numeric, divided)
