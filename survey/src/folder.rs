@@ -1,0 +1,248 @@
+//! A survey's folder, opened.
+
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use roomaudit_formats::{Yaml, resolve_path};
+use serde::Deserialize;
+
+use crate::check::{Mistake, mistakes};
+use crate::locate::line_of;
+use crate::room_file::FORMAT;
+use crate::{Import, RoomFile};
+
+/// The file that makes a folder a survey.
+pub const ROOM_FILE_NAME: &str = "room.yaml";
+
+/// More than this are mostly echoes of the first.
+const MAX_MISTAKES_SHOWN: usize = 10;
+
+/// Why a survey cannot be opened.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SurveyError {
+    /// The folder has no `room.yaml`.
+    #[error("{} does not exist; name a survey's folder, or start one with `roomaudit init`", .path.display())]
+    Missing {
+        /// Where it was expected.
+        path: PathBuf,
+    },
+    /// `room.yaml` cannot be read, or is not the YAML that it should be.
+    #[error(transparent)]
+    Unreadable(#[from] roomaudit_formats::Error),
+    /// `room.yaml` describes something impossible.
+    #[error("{report}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The line of the first mistake, counted from 1.
+        line: usize,
+        /// File, line, cause and remedy of each mistake.
+        report: String,
+    },
+}
+
+/// A folder with a valid `room.yaml`. It dereferences to that file's contents.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Survey {
+    dir: PathBuf,
+    file: RoomFile,
+}
+
+impl Deref for Survey {
+    type Target = RoomFile;
+
+    fn deref(&self) -> &RoomFile {
+        &self.file
+    }
+}
+
+impl Survey {
+    /// Opens the survey in a folder. The path of its `room.yaml` serves as well.
+    ///
+    /// # Errors
+    /// [`SurveyError`], with the line of each mistake, files that do not exist included.
+    pub fn open(dir: &Path) -> Result<Self, SurveyError> {
+        let (dir, path) = match dir.parent() {
+            Some(parent) if dir.is_file() => (parent, dir.to_owned()),
+            _ => (dir, dir.join(ROOM_FILE_NAME)),
+        };
+        if !path.exists() {
+            return Err(SurveyError::Missing { path });
+        }
+        let yaml = Yaml::read(&path)?;
+        let survey = Self::parse(dir, &yaml)?;
+        refuse(&yaml, survey.missing_files())?;
+        Ok(survey)
+    }
+
+    /// The survey that `dir` would be if `text` were its `room.yaml`. No file is looked at.
+    ///
+    /// # Errors
+    /// [`SurveyError`], with the line of each mistake.
+    pub fn from_text(dir: &Path, text: &str) -> Result<Self, SurveyError> {
+        Self::parse(dir, &Yaml::new(text, &dir.join(ROOM_FILE_NAME)))
+    }
+
+    fn parse(dir: &Path, yaml: &Yaml) -> Result<Self, SurveyError> {
+        // First the version alone: the keys of a later one would be reported as mistakes.
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let version = yaml.parse::<Version>();
+        if let Some(format) = version.ok().map(|found| found.format).filter(|&n| n != FORMAT) {
+            let message = format!(
+                "`format` is {format}, but this roomaudit reads format {FORMAT}; \
+                 correct it, or install a newer version"
+            );
+            refuse(yaml, vec![Mistake { at: "format".into(), message }])?;
+        }
+
+        let mut file: RoomFile = yaml.parse()?;
+        if let Some(bass) = &file.bass_management {
+            for subwoofer in file.loudspeakers.iter_mut().filter(|l| l.name == bass.subwoofer) {
+                subwoofer.lfe.get_or_insert(true);
+            }
+        }
+        refuse(yaml, mistakes(&file))?;
+        let dir = if dir.as_os_str().is_empty() { Path::new(".") } else { dir };
+        if file.name.trim().is_empty() {
+            let absolute = std::path::absolute(dir).unwrap_or_default();
+            file.name = absolute.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        }
+        Ok(Self { dir: dir.to_owned(), file })
+    }
+
+    /// The survey's folder.
+    pub fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    /// A path as `room.yaml` writes it, ready to open: from the survey's folder, and with
+    /// backslashes taken as separators on every system.
+    pub fn resolve(&self, written: &str) -> PathBuf {
+        resolve_path(&self.dir, written)
+    }
+
+    /// The microphone's calibration file, if one is named.
+    pub fn microphone_calibration(&self) -> Option<PathBuf> {
+        self.microphone.calibration.as_deref().map(|written| self.resolve(written))
+    }
+
+    /// The data made by other programs, in the file's order.
+    pub fn imports(&self) -> Vec<Import> {
+        self.file.imports.iter().map(|entry| entry.resolve(self)).collect()
+    }
+
+    fn missing_files(&self) -> Vec<Mistake> {
+        let mut named = vec![("microphone.calibration".to_owned(), &self.microphone.calibration)];
+        for (index, entry) in self.file.imports.iter().enumerate() {
+            let keys = ["file", "horizontal", "vertical", "folder"];
+            let paths = [&entry.file, &entry.horizontal, &entry.vertical, &entry.folder];
+            named.extend(keys.map(|key| format!("imports.{index}.{key}")).into_iter().zip(paths));
+        }
+        let missing = |(at, written): (String, &Option<String>)| {
+            let written = written.as_deref()?;
+            let path = self.resolve(written);
+            let message = if written.contains(char::is_control) {
+                format!(
+                    "double quotes turned a backslash in {written:?} into a control character; use single quotes"
+                )
+            } else {
+                format!("{} does not exist; give its path from the survey's folder", path.display())
+            };
+            (!path.exists()).then_some(Mistake { at, message })
+        };
+        named.into_iter().filter_map(missing).collect()
+    }
+}
+
+fn refuse(yaml: &Yaml, mistakes: Vec<Mistake>) -> Result<(), SurveyError> {
+    let shown = mistakes.into_iter().take(MAX_MISTAKES_SHOWN);
+    let locate = |m: Mistake| line_of(yaml, &m.at).map(|line| (line, m.message));
+    let mut located = shown.map(locate).collect::<Result<Vec<_>, _>>()?;
+    located.sort_by_key(|&(line, _)| line);
+    let Some(&(line, _)) = located.first() else { return Ok(()) };
+    let describe = |(line, message): (usize, String)| yaml.error_at(line, message, "").to_string();
+    let report = located.into_iter().map(describe).collect::<Vec<_>>().join("\n");
+    Err(SurveyError::Invalid { line, report })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const STUDIO: &str = "\
+format: 1
+room: {length: 7.47, width: 6.37, height: 3.2}
+listener: {from_front: 3.6, from_left: 3.185, height: 1.2}
+loudspeakers:
+  - {name: L, output: 1, azimuth: 30, distance: 2.0}
+  - name: R
+    output: 2
+    azimuth: 330
+    distance: 2.1
+  - {name: 3, output: 3, azimuth: 0, elevation: -20, distance: 2.5}
+bass_management: {subwoofer: 3, crossover: 80}
+positions:
+  - {name: seat-2, from_front: 4, from_left: 2}
+imports:
+  - {kind: response, loudspeaker: L, file: 'měření\\L 1.wav', synchronous: true}
+";
+
+    fn open(text: &str) -> Result<Survey, SurveyError> {
+        let dir = tempfile::tempdir().unwrap();
+        std::fs::create_dir(dir.path().join("měření")).unwrap();
+        std::fs::write(dir.path().join("měření/L 1.wav"), "").unwrap();
+        std::fs::write(dir.path().join(ROOM_FILE_NAME), text).unwrap();
+        Survey::open(dir.path())
+    }
+
+    #[test]
+    fn defaults_are_filled_in_whatever_the_line_ends() {
+        for text in [STUDIO.to_owned(), format!("\u{feff}{}", STUDIO.replace('\n', "\r\n"))] {
+            let survey = open(&text).unwrap();
+            let (left, right) = survey.front_pair().unwrap();
+            assert_eq!((left.elevation, right.direction().azimuth_deg), (0.0, -30.0));
+            assert_eq!(survey.full_range().count(), 2);
+            assert_eq!(survey.position("seat-2").unwrap().height, 1.2);
+            let [Import::Response(response)] = &survey.imports()[..] else { panic!() };
+            assert_eq!(response.position, "reference");
+            assert_eq!(response.file, survey.dir().join("měření").join("L 1.wav"));
+        }
+    }
+
+    #[test]
+    fn each_mistake_is_shown_at_its_line() {
+        for (right, wrong, line, cause) in [
+            ("format: 1", "format: 2\nfuture: 1", 1, "newer version"),
+            ("width: 6.37", "width: 637", 2, "`width` is 637"),
+            ("width: 6.37", "widht: 6.37", 2, "widht"),
+            ("from_left: 3.185", "from_left: 7", 3, "0.63 m beyond the right wall"),
+            ("distance: 2.0", "distance: 5", 5, "`L` is outside the room"),
+            ("name: R", "name: l", 6, "duplicate name"),
+            ("output: 2", "output: 1", 7, "duplicate output 1"),
+            ("output: 2", "output: 0", 7, "from 1 to 64"),
+            ("azimuth: 330", "azimut: 330", 8, "azimut"),
+            ("distance: 2.1", "distance: -2", 9, "`distance` is -2"),
+            ("distance: 2.1", "distance: .nan", 9, ""),
+            ("subwoofer: 3", "subwoofer: LFE", 11, "use one of L, R, 3"),
+            ("from_front: 4", "from_front: 8", 13, "beyond the rear wall"),
+            ("loudspeaker: L", "loudspeaker: C", 15, "named `C`"),
+            ("loudspeaker: L, ", "", 15, "lacks `loudspeaker`"),
+            ("synchronous", "anechoic", 15, "has no `anechoic`"),
+            ("L 1.wav", "L 2.wav", 15, "does not exist"),
+            ("'měření\\L 1.wav'", "\"data\\take.wav\"", 15, "single quotes"),
+        ] {
+            let message = open(&STUDIO.replace(right, wrong)).unwrap_err().to_string();
+            let at_line = message.contains(&format!("room.yaml:{line}:"));
+            assert!(at_line && message.contains(cause), "{wrong}: {message}");
+        }
+    }
+
+    #[test]
+    fn a_folder_without_a_room_file_points_to_init() {
+        let dir = tempfile::tempdir().unwrap();
+        assert!(Survey::open(dir.path()).unwrap_err().to_string().contains("roomaudit init"));
+    }
+}

@@ -1,0 +1,27 @@
+//! A survey: the user's folder, with its `room.yaml`, the room's geometry and loudspeaker layouts.
+//!
+//! Lengths are in metres and angles in degrees. Azimuth is positive to the left, elevation upwards.
+
+mod check;
+mod folder;
+mod geometry;
+mod images;
+mod import;
+mod layout;
+mod locate;
+mod loudspeaker;
+mod modes;
+mod named_layouts;
+mod room_file;
+mod template;
+
+pub use folder::{ROOM_FILE_NAME, Survey, SurveyError};
+pub use geometry::{Direction, Point, Room, Surface, speed_of_sound, wrap_degrees};
+pub use images::{ImageSource, ReflectionPoint};
+pub use import::{FreeFieldImport, Import, NoiseImport, PolarImport, ResponseImport};
+pub use layout::{Layout, Placement};
+pub use loudspeaker::{BassManagement, BassManager, Declared, Loudspeaker, is_lfe_name};
+pub use modes::Mode;
+pub use named_layouts::UnknownLayout;
+pub use room_file::{Microphone, OctaveLevel, Position, REFERENCE_POSITION, RoomFile};
+pub use template::room_template;
