@@ -89,7 +89,15 @@ pub struct PowerSpectrum {
 impl PowerSpectrum {
     /// The spectrum of the whole of `response`, with bins at most 1 Hz apart.
     pub fn of(response: &Signal) -> Self {
-        let len = fast_len(response.samples.len().max(response.rate_hz as usize));
+        Self::padded(response, fast_len(response.samples.len().max(response.rate_hz as usize)))
+    }
+
+    /// The same without padding: quicker, and enough for noise.
+    pub fn coarse(signal: &Signal) -> Self {
+        Self::padded(signal, fast_len(signal.samples.len()))
+    }
+
+    fn padded(response: &Signal, len: usize) -> Self {
         let plan = SINGLE_PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(len));
         let peak = response.peak().max(f32::MIN_POSITIVE);
         let (mut input, gain) = (Vec::with_capacity(len), 1.0 / peak);

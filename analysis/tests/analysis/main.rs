@@ -1,0 +1,13 @@
+//! Every quantity against signals whose answer is known by construction.
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a test fails by panicking"
+)]
+
+mod decay;
+mod early;
+mod loudspeaker;
+mod noise;
+mod signals;
