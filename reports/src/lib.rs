@@ -1,0 +1,46 @@
+//! One report model, written as HTML, PDF and CSV.
+//!
+//! A [`Report`] holds sections of text, tables and figures. Each figure is laid out as a list of shapes that the HTML
+//! and the PDF writer both draw, so the two cannot disagree. Nothing here reads a clock or touches a file: the same
+//! report gives the same bytes.
+//!
+//! ```
+//! use roomaudit_reports::{Axis, Figure, Paper, Plot, Report, Section, Series};
+//!
+//! let plot = Plot::new(Axis::frequency(), Axis::linear("Level", "dB"))
+//!     .series(Series::new("L", [(100.0, 1.0), (1000.0, -0.5)]).loudspeaker("L"));
+//! let mut section = Section::new("Response");
+//! section.figure(Figure::new("Left loudspeaker", plot));
+//! let mut report = Report::new("Studio B");
+//! report.push(section);
+//! assert!(report.to_html().contains("<svg"));
+//! assert!(report.to_pdf(Paper::A4)?.starts_with(b"%PDF"));
+//! # Ok::<(), roomaudit_reports::Error>(())
+//! ```
+
+mod document;
+mod font;
+mod html;
+mod pdf;
+mod plot;
+mod scene;
+mod table;
+mod text;
+
+pub use document::{Figure, Report, Section};
+pub use pdf::Paper;
+pub use plot::{Axis, Graphic, HeatMap, Mask, Plot, Polar, Series, Shape, Symbol, Waterfall};
+pub use table::{CsvFile, Table};
+pub use text::{Mark, Status, Text, fixed, hertz, signed};
+
+/// Why a report could not be written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The PDF library refused the document.
+    #[error("cannot write the PDF: {0}")]
+    Pdf(String),
+    /// The CSV library refused a table.
+    #[error("cannot write a table as CSV: {0}")]
+    Csv(String),
+}
