@@ -102,7 +102,7 @@ fn deserialize<T: DeserializeOwned>(
 ) -> std::result::Result<T, Box<serde_saphyr::Error>> {
     let options = serde_saphyr::options! {
         with_snippet: false,
-        non_finite_float_policy: NonFiniteFloatPolicy::Reject,
+        non_finite_float_policy: NonFiniteFloatPolicy::RejectAlways,
         budget: serde_saphyr::budget! { max_depth: MAX_YAML_DEPTH },
     };
     serde_saphyr::from_str_with_options(text, options).map_err(Box::new)

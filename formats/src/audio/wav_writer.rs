@@ -157,3 +157,24 @@ fn header(rate_hz: u32, channels: usize, kind: WavKind, frames: u64) -> Vec<u8> 
     ]
     .concat()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The header alone, which spares the test from writing gigabytes.
+    #[test]
+    fn a_file_past_4_gib_is_rf64() {
+        let dir = tempfile::tempdir().unwrap();
+        let (path, long) =
+            (dir.path().join("long.wav"), header(48_000, 24, WavKind::Plain, 50_000_000));
+        assert_eq!(long.len(), header(48_000, 24, WavKind::Plain, 0).len());
+        std::fs::write(&path, [long, vec![0; 960]].concat()).unwrap();
+
+        let error = crate::read_audio(&path).unwrap_err().to_string();
+        assert!(error.contains("states 4800000000 bytes"), "{error}");
+        let info = std::process::Command::new("sndfile-info").arg(&path).output().unwrap();
+        let info = String::from_utf8_lossy(&info.stdout);
+        assert!(info.contains("RF64") && info.contains("Data size : 4800000000"), "{info}");
+    }
+}

@@ -70,8 +70,18 @@ impl Columns {
         let phase = (width == freq + 3 && first.is_number(freq + 2)).then_some(freq + 2);
         let by_order = Self { phase, first_row, ..Self::at(freq, freq + 1) };
         // Units may have a row of their own between the names and the numbers.
-        for row in rows[first_row.saturating_sub(2)..first_row].iter().rev() {
-            let names = names_in(row, width);
+        let above = &rows[first_row.saturating_sub(2)..first_row];
+        for (at, row) in above.iter().enumerate().rev() {
+            let mut names = names_in(row, width);
+            if let Some(upper) = above[..at]
+                .last()
+                .filter(|upper| upper.cells().len() == width && !upper.is_comment())
+            {
+                names
+                    .iter_mut()
+                    .zip(upper.cells())
+                    .for_each(|(name, cell)| *name += &format!(" {cell}"));
+            }
             let names_a_level = names.iter().any(|name| mentions(name, &LEVEL));
             let freq = names.iter().position(|name| mentions(name, &FREQUENCY));
             let is_header = freq

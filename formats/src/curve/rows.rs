@@ -25,6 +25,7 @@ pub(crate) fn read_curve(table: &Table<'_>) -> Result<Curve> {
         |row: &Row<'_>| above.iter().rev().take(2).any(|r| r.text() == row.text());
     let rows: Vec<_> =
         below[..=end].iter().filter(|row| !row.is_comment() && !is_repeated_header(row)).collect();
+    table.number(&below[0], columns.freq)?;
     let width = below[0].cells().len();
     if table.may_split_numbers() {
         let numbers = |row: &Row<'_>| {

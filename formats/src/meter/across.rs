@@ -3,7 +3,7 @@
 use roomaudit_dsp::{Band, db_to_power, power_to_db};
 
 use super::quantity::Quantity;
-use super::{MeterSpectrum, bands_at, level_in, rising_centres};
+use super::{MeterSpectrum, bands_at, centre_in, level_in, rising_centres};
 use crate::{Result, Row, Table};
 
 const DAY_S: f64 = 86_400.0;
@@ -85,6 +85,11 @@ pub(super) fn read(table: &Table<'_>) -> Result<Option<MeterSpectrum>> {
         Some((Quantity::Other, _)) => return Err(super::no_equivalent_level(table)),
         None => return Ok(None),
     };
+    let next = block.header.cell(block.first_column + block.bands.len());
+    if next.starts_with(|c: char| c.is_ascii_digit()) && centre_in(next, 0.0).is_none() {
+        let cause = "a heading among the bands is no frequency";
+        return Err(table.error_at(block.header, cause, "write it like `1 kHz` or `1000`"));
+    }
     let mut energies = vec![0.0; block.bands.len()];
     let (mut total_s, mut intervals) = (0.0, 0);
     let is_chosen = |row: &&&Row<'_>| block.quantity_of(row) == Quantity::Equivalent(weighting);

@@ -1,21 +1,30 @@
 //! Spectra with a row for each band, as in a Cirrus overall export.
 
+use roomaudit_dsp::Band;
+
 use super::quantity::Quantity;
 use super::{MeterSpectrum, bands_at, centre_in, level_in, rising_centres};
-use crate::{Result, Table};
+use crate::{Result, Row, Table};
+
+/// How far to the right the column of bands may stand.
+const SEARCHED_COLUMNS: usize = 8;
+
+/// The rows that name adjacent bands in `column`, the index of the first, and the bands.
+fn band_rows<'t, 'a>(
+    all: &'t [Row<'a>],
+    column: usize,
+) -> Option<(usize, Vec<&'t Row<'a>>, Vec<Band>)> {
+    let centre = |row: &Row<'_>| centre_in(row.cell(column), 0.0).filter(|_| !row.is_comment());
+    let first = all.iter().position(|row| centre(row).and_then(Band::third).is_some())?;
+    let rows: Vec<_> = all[first..].iter().filter(|row| centre(row).is_some()).collect();
+    let bands = bands_at(&rising_centres(rows.iter().map(|row| row.cell(column))))?;
+    (bands.len() == rows.len()).then_some((first, rows, bands))
+}
 
 pub(super) fn read(table: &Table<'_>) -> Result<Option<MeterSpectrum>> {
     let all = table.rows();
-    let names_band =
-        |row: &crate::Row<'_>| !row.is_comment() && centre_in(row.cell(0), 0.0).is_some();
-    let Some(first) = all.iter().position(|row| names_band(row) && row.is_number(1)) else {
-        return Ok(None);
-    };
-    let rows: Vec<_> = all[first..].iter().filter(|row| names_band(row)).collect();
-    let centres_hz = rising_centres(rows.iter().map(|row| row.cell(0)));
-    let Some(bands) = bands_at(&centres_hz).filter(|bands| bands.len() == rows.len()) else {
-        return Ok(None);
-    };
+    let found = (0..SEARCHED_COLUMNS).find_map(|column| Some((column, band_rows(all, column)?)));
+    let Some((band_column, (first, rows, bands))) = found else { return Ok(None) };
     let header = all[..first].last().filter(|row| row.cells().len() >= 2);
     let width = match header {
         Some(header) if table.may_hide_decimal_commas() => header.cells().len(),
@@ -30,19 +39,24 @@ pub(super) fn read(table: &Table<'_>) -> Result<Option<MeterSpectrum>> {
         Some(header) => header.cell(column),
         None => "",
     };
-    let quantity = |column| match Quantity::named_in(label(column)) {
-        None if width == 2 => header.and_then(|header| Quantity::named_in(header.cell(1))),
-        named => named,
+    let quantity = |column| {
+        Quantity::named_in(label(column)).or_else(|| Quantity::named_in(header?.cell(column)))
     };
-    let best = (1..width).map(|at| (quantity(at).unwrap_or(Quantity::UNSTATED), at)).min();
-    let Some((Quantity::Equivalent(weighting), column)) = best else {
-        return Err(super::no_equivalent_level(table));
+    let has_levels = |&at: &usize| at != band_column && rows.iter().any(|row| row.is_number(at));
+    // Among equals a labelled column wins, then one to the right of the bands, as a row number is not.
+    let rank = |at| {
+        (quantity(at).unwrap_or(Quantity::UNSTATED), quantity(at).is_none(), at < band_column, at)
+    };
+    let (weighting, column) = match (0..width).filter(has_levels).map(rank).min() {
+        Some((Quantity::Equivalent(weighting), _, _, column)) => (weighting, column),
+        Some(_) => return Err(super::no_equivalent_level(table)),
+        None => return Ok(None),
     };
     let levels = bands
         .into_iter()
         .zip(&rows)
         .map(|(band, row)| Ok((band, weighting.removed(band, level_in(table, row, column)?))));
-    let rating = all.iter().find(|row| row.cell(0).eq_ignore_ascii_case("nr"));
-    let stated_nr = rating.and_then(|row| table.number(row, 1).ok());
+    let rating = all.iter().find(|row| row.cell(band_column).eq_ignore_ascii_case("nr"));
+    let stated_nr = rating.and_then(|row| table.number(row, column).ok());
     Ok(Some(MeterSpectrum { levels: levels.collect::<Result<_>>()?, intervals: 1, stated_nr }))
 }

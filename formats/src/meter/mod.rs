@@ -82,7 +82,10 @@ fn bands_at(centres_hz: &[f64]) -> Option<Vec<Band>> {
 
 /// The band centre that a cell names: `31.5`, `1kHz`, `1,25 kHz`, `4k` or `1,000`.
 fn centre_in(cell: &str, previous_hz: f64) -> Option<f64> {
-    let (digits, scale) = cell.strip_suffix(['k', 'K']).map_or((cell, 1.0), |digits| (digits, 1e3));
+    let bare = cell.trim_end_matches(['H', 'h', 'z', 'Z', ' ', '_']);
+    let (digits, scale) = bare
+        .strip_suffix(['k', 'K'])
+        .map_or((bare, 1.0), |digits| (digits.trim_end_matches([' ', '_']), 1e3));
     Some(match number::read(digits)? {
         Reading::Certain { value, .. } => value * scale,
         // Bands rise, so `8.000` after 4 kHz is no 8 Hz.

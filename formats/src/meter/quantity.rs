@@ -29,7 +29,7 @@ impl Quantity {
         let whole = label.trim_matches(|c: char| !c.is_alphanumeric());
         let mut words = label.split(|c: char| !c.is_alphanumeric());
         let weighting = |word: &str| match word {
-            "leq" | "lzeq" | "dbz" | "lz" => Some(Weighting::Z),
+            "value" | "leq" | "lzeq" | "dbz" | "lz" => Some(Weighting::Z),
             "laeq" | "dba" | "la" => Some(Weighting::A),
             "lceq" | "dbc" | "lc" => Some(Weighting::C),
             _ => None,

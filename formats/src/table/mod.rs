@@ -66,11 +66,14 @@ impl Marks {
 
 const COMMENT_MARKS: [char; 4] = ['*', '#', '%', ';'];
 
+const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+
 fn is_comment(line: &str) -> bool {
     let line = line.trim_start().trim_start_matches('"');
     // A semicolon may instead close an empty first cell.
     let opens_a_row = line.starts_with(';') && line[1..].contains(';');
-    (line.starts_with(COMMENT_MARKS) && !opens_a_row) || line.starts_with("//")
+    let is_lost_value = SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+    (line.starts_with(COMMENT_MARKS) && !opens_a_row && !is_lost_value) || line.starts_with("//")
 }
 
 /// A column's name in lower case, without its unit and with `_` between its words.

@@ -34,14 +34,15 @@ impl Separator {
                     cells.partition(|cell| separator.is_number(cell));
                 if numbers.len() + words.len() >= 2 {
                     divided += 1;
-                    numeric += usize::from(!numbers.is_empty());
+
                     // Spaces split any sentence, so they only count where numbers are in the majority.
                     let fewest = if **separator == Self::Spaces { words.len() + 1 } else { 1 };
+                    numeric += usize::from(numbers.len() >= fewest);
                     clean +=
                         usize::from(numbers.len() >= fewest && !words.iter().any(is_badly_split));
                 }
             }
-            (clean, numeric, divided)
+            (clean, numeric, if numeric == 0 { divided } else { 0 })
         };
         // The last of equal maxima wins, hence the reversal.
         SEPARATORS.iter().rev().max_by_key(score).copied().unwrap_or(Self::Comma)
