@@ -28,7 +28,7 @@ pub(crate) fn wav(
 }
 
 /// The interleaved samples as ffmpeg decodes them.
-fn by_ffmpeg(path: &std::path::Path) -> Vec<f32> {
+pub(crate) fn by_ffmpeg(path: &std::path::Path) -> Vec<f32> {
     let run = Command::new("ffmpeg")
         .args(["-v", "error", "-i"])
         .arg(path)

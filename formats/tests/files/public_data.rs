@@ -6,7 +6,7 @@ use std::process::Command;
 
 use roomaudit_formats::*;
 
-use crate::audio::interleaved;
+use crate::audio::{by_ffmpeg, interleaved};
 use crate::{assert_near, refused};
 
 /// The files whose path holds one of `parts`; none, with a notice, if the data is not at hand.
@@ -19,7 +19,10 @@ fn files(parts: &[&str]) -> Vec<PathBuf> {
     }
     let Some(root) = std::env::var_os("ROOMAUDIT_DATA") else {
         // Past the test harness, which would hide the notice of a passing test.
-        writeln!(std::io::stderr(), "skipped: set ROOMAUDIT_DATA to test against {parts:?}")
+        std::io::stderr()
+            .write_all(
+                format!("skipped: set ROOMAUDIT_DATA to test against {parts:?}\n").as_bytes(),
+            )
             .unwrap();
         return Vec::new();
     };
@@ -42,29 +45,36 @@ fn plain_rows(path: &Path) -> Vec<Vec<f64>> {
 }
 
 #[test]
-fn every_wav_equals_another_reader() {
+fn every_wav_equals_libsndfile() {
     let dir = tempfile::tempdir().unwrap();
+    let (copy, raw) = (dir.path().join("copy.wav"), dir.path().join("samples.raw"));
     for path in files(&[".wav", ".WAV"]) {
         let audio = read_audio(&path).unwrap();
-        // libsndfile compares doubles, so sox settles the files that have more precision than a float.
-        let copy = dir.path().join("copy.wav");
         write_wav(&copy, audio.rate_hz, &audio.channels).unwrap();
-        let compared =
-            Command::new("sndfile-cmp").arg(&path).arg(&copy).output().expect("sndfile-cmp");
-        if !compared.status.success() {
-            let sox = Command::new("sox")
-                .arg(&path)
-                .args(["-t", "f64", "-L", "-"])
-                .output()
-                .expect("sox");
-            let want = sox.stdout.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
-            assert_eq!(want.len(), audio.frames() * audio.channels.len(), "{path:?}");
-            // Half a step of a float just under full scale.
-            interleaved(&audio)
-                .into_iter()
-                .zip(want)
-                .for_each(|(got, want)| assert_near(got.into(), want, 3e-8));
+        let run = |command: &mut Command| {
+            command.output().expect("libsndfile's programs").status.success()
+        };
+        if run(Command::new("sndfile-cmp").arg(&path).arg(&copy)) {
+            continue;
         }
+        // That comparison is exact, which a file with more precision than a float cannot meet.
+        let is_double = std::fs::read(&path).unwrap()[34] == 64;
+        let want = if is_double {
+            by_ffmpeg(&path)
+        } else {
+            assert!(run(Command::new("sndfile-convert")
+                .args(["-pcm32", "-endian=little"])
+                .arg(&path)
+                .arg(&raw)));
+            let bytes = std::fs::read(&raw).unwrap();
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&b| i32::from_le_bytes(b) as f32 / 2_f32.powi(31))
+                .collect()
+        };
+        assert!(interleaved(&audio) == want, "{path:?}");
     }
 }
 
