@@ -1,0 +1,58 @@
+//! `roomaudit init`: starts a survey.
+
+use std::path::PathBuf;
+
+use miette::{IntoDiagnostic, Result, bail};
+use roomaudit_formats::{create_folder, write_new};
+use roomaudit_survey::{Layout, ROOM_FILE_NAME, Room, Survey, room_template};
+use serde_json::json;
+
+use crate::output::Output;
+
+/// Start a survey: a folder with a commented room.yaml
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The survey's folder; it is created if need be
+    dir: PathBuf,
+    /// A layout's name (stereo, 5.1, 7.1.4, 22.2, 4+5+0, ring-8, …)
+    #[arg(long, default_value = "stereo")]
+    layout: String,
+    /// The room's length (front to back), width and height in metres
+    #[arg(long, value_name = "LxWxH", default_value = "7.8x6.2x3.4", value_parser = room_size)]
+    size: Room,
+}
+
+pub(crate) fn run(args: Args, output: Output) -> Result<()> {
+    let layout = Layout::named(&args.layout).into_diagnostic()?;
+    let absolute = std::path::absolute(&args.dir).unwrap_or_default();
+    let name = absolute.file_name().map_or("Listening room".into(), |name| name.to_string_lossy());
+    let text = room_template(&name, &layout, &args.size);
+    Survey::from_text(&args.dir, &text).into_diagnostic()?;
+
+    let path = args.dir.join(ROOM_FILE_NAME);
+    if path.exists() {
+        bail!("{} already exists and is kept; edit it, or name another folder", path.display());
+    }
+    create_folder(&args.dir).and_then(|()| write_new(&path, text)).into_diagnostic()?;
+    let names: Vec<&str> = layout.loudspeakers.iter().map(|p| p.name.as_str()).collect();
+    output.print(&json!({"file": path.to_string_lossy(), "loudspeakers": names}), || {
+        format!(
+            "Wrote {} for {}.\nEnter your room's size and your loudspeakers' places there, then \
+             measure or import responses.",
+            path.display(),
+            names.join(" ")
+        )
+    })
+}
+
+fn room_size(text: &str) -> Result<Room, String> {
+    let side = |part: &str| {
+        let metres: f64 =
+            part.trim().trim_end_matches('m').trim().replace(',', ".").parse().ok()?;
+        (1.0..=200.0).contains(&metres).then_some(metres)
+    };
+    match text.split(['x', 'X', '×']).map(side).collect::<Vec<_>>()[..] {
+        [Some(length), Some(width), Some(height)] => Ok(Room::new(length, width, height)),
+        _ => Err("expected three sides of 1 to 200 metres, such as 7.5x6x3".into()),
+    }
+}
