@@ -7,6 +7,7 @@ mod correction;
 mod fft;
 mod level;
 mod noise;
+mod resample;
 mod signal;
 mod window;
 
@@ -22,5 +23,6 @@ pub use level::{
 };
 pub use noise::Noise;
 pub use realfft::num_complex::Complex64;
+pub use resample::{excerpt, resample};
 pub use signal::Signal;
 pub use window::{half_hann, windowed_sinc};
