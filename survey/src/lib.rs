@@ -13,6 +13,8 @@ mod loudspeaker;
 mod modes;
 mod named_layouts;
 mod room_file;
+mod simulation;
+pub mod takes;
 mod template;
 
 pub use folder::{ROOM_FILE_NAME, Survey, SurveyError};
@@ -24,4 +26,5 @@ pub use loudspeaker::{BassManagement, BassManager, Declared, Loudspeaker, is_lfe
 pub use modes::Mode;
 pub use named_layouts::UnknownLayout;
 pub use room_file::{Microphone, OctaveLevel, Position, REFERENCE_POSITION, RoomFile};
+pub use simulation::{Absorption, LoudspeakerModel, PlantedError, Resonance, Simulation, Spectrum};
 pub use template::room_template;

@@ -49,6 +49,9 @@ pub struct RoomFile {
     /// Present when a subwoofer plays the bass of the other channels.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bass_management: Option<BassManagement>,
+    /// What `--simulate` needs beyond the geometry. Left out, the room is a well-treated one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub simulation: Option<crate::Simulation>,
     /// Data made by other programs.
     #[serde(default)]
     pub(crate) imports: Vec<ImportEntry>,

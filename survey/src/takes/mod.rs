@@ -1,0 +1,21 @@
+//! Stored measurements. Each take is a numbered folder under `takes/` with a `take.json` and float
+//! WAV files. It appears whole or not at all, and is never changed afterwards.
+
+mod description;
+mod loudspeaker;
+mod select;
+mod store;
+
+pub use description::{
+    Background, CorrectionUsed, Decays, Description, Device, Link, ListeningLevel, Method,
+    Response, Sensitivity, SensitivitySource,
+};
+pub use loudspeaker::{
+    Distortion, DistortionBand, DistortionMethod, FreeField, Harmonic, Orbit, OrbitPoint, Plane,
+    SelfNoise,
+};
+pub use select::{Alignment, Selected, Selection, Wanted};
+pub use store::{Draft, Take, TakeError, Takes};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,266 @@
+//! Reading the list of takes, and adding to it.
+
+use super::Description;
+use super::description::FORMAT;
+use roomaudit_formats::{Error, create_folder, read_text, safe_file_name, write_new, write_wav};
+use std::fs;
+use std::io::ErrorKind;
+use std::ops::Deref;
+use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
+
+const FOLDER: &str = "takes";
+const DESCRIPTION_FILE: &str = "take.json";
+const UNFINISHED_PREFIX: &str = ".unfinished-";
+/// Storing takes seconds, so an unfinished take of this age was left by a killed program.
+const ABANDONED: Duration = Duration::from_secs(3600);
+
+/// Why takes cannot be read, stored or selected.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum TakeError {
+    /// A file cannot be read or written.
+    #[error(transparent)]
+    File(#[from] Error),
+    /// No take has this name or number.
+    #[error("there is no take `{name}`; the survey has {known}")]
+    Unknown {
+        /// What was asked for.
+        name: String,
+        /// The names that exist.
+        known: String,
+    },
+    /// The room was never measured through a correction.
+    #[error("no take was played through a correction; run `roomaudit measure --with-eq`")]
+    NoCorrectedTake,
+}
+
+/// A stored take. It dereferences to its description; the audio stays on disk.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Take {
+    /// Its place in the order of measuring, from 1.
+    pub number: u32,
+    /// Its folder's name: the number, and whatever a user has added after it.
+    pub name: String,
+    /// Its folder.
+    pub dir: PathBuf,
+    description: Description,
+}
+
+impl Deref for Take {
+    type Target = Description;
+
+    fn deref(&self) -> &Description {
+        &self.description
+    }
+}
+
+impl Take {
+    fn read(number: u32, dir: PathBuf) -> Result<Self, Error> {
+        let path = dir.join(DESCRIPTION_FILE);
+        let damaged = |cause: String| {
+            Error::invalid(&path, cause, "restore the file, or move this take out of `takes`")
+        };
+        let text = read_text(&path)?;
+        let value: serde_json::Value =
+            serde_json::from_str(&text).map_err(|error| damaged(error.to_string()))?;
+        if let Some(format) = value["format"].as_u64().filter(|&found| found > FORMAT.into()) {
+            let cause = format!("the take has format {format}, but this roomaudit reads {FORMAT}");
+            return Err(Error::invalid(&path, cause, "install a newer version"));
+        }
+        let mut description: Description =
+            serde_json::from_str(&text).map_err(|error| damaged(error.to_string()))?;
+        for file in description.paths() {
+            if !file.components().all(|part| matches!(part, Component::Normal(_))) {
+                return Err(damaged(format!("{} lies outside the take", file.display())));
+            }
+            *file = dir.join(&*file);
+        }
+        let name = dir.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Self { number, name, dir, description })
+    }
+}
+
+/// All takes of a survey. It dereferences to their list, oldest first.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Takes(Vec<Take>);
+
+impl Deref for Takes {
+    type Target = [Take];
+
+    fn deref(&self) -> &[Take] {
+        &self.0
+    }
+}
+
+impl Takes {
+    /// Reads the descriptions under `survey_dir`. Folders whose names start with no digit are
+    /// passed over.
+    ///
+    /// # Errors
+    /// [`TakeError::File`] for a damaged take: passing over it would let an older one count.
+    pub fn open(survey_dir: &Path) -> Result<Self, TakeError> {
+        let folders = numbered_folders(&survey_dir.join(FOLDER))?;
+        if let Some(pair) = folders.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let cause = format!("{} has the same number", pair[0].1.display());
+            return Err(Error::invalid(&pair[1].1, cause, "move one of them out of `takes`").into());
+        }
+        let takes = folders.into_iter().map(|(number, dir)| Take::read(number, dir));
+        Ok(Self(takes.collect::<Result<_, _>>()?))
+    }
+
+    /// The take with this folder name or number.
+    ///
+    /// # Errors
+    /// [`TakeError::Unknown`], which lists the names.
+    pub fn named(&self, name: &str) -> Result<&Take, TakeError> {
+        let last = Path::new(name).file_name().and_then(|last| last.to_str()).unwrap_or(name);
+        self.iter().find(|take| take.name == last || last.parse() == Ok(take.number)).ok_or_else(
+            || {
+                let names: Vec<_> = self.iter().map(|take| take.name.as_str()).collect();
+                let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+                TakeError::Unknown { name: name.to_owned(), known }
+            },
+        )
+    }
+
+    /// Fails now, rather than after a long measurement, if `survey_dir` takes no new files.
+    ///
+    /// # Errors
+    /// [`TakeError::File`].
+    pub fn check_writable(survey_dir: &Path) -> Result<(), TakeError> {
+        let folder = survey_dir.join(FOLDER);
+        let folder = if folder.exists() { &folder } else { survey_dir };
+        tempfile::tempfile_in(folder).map_err(|e| Error::io(folder, "store a take", &e))?;
+        Ok(())
+    }
+}
+
+fn numbered_folders(folder: &Path) -> Result<Vec<(u32, PathBuf)>, Error> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        other => other.map_err(|error| Error::io(folder, "list it", &error))?,
+    };
+    let mut found = Vec::new();
+    for entry in entries {
+        let entry = entry.map_err(|error| Error::io(folder, "list it", &error))?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let digits = name.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+        if let Some(number) = digits.parse().ok().filter(|_| entry.path().is_dir()) {
+            found.push((number, entry.path()));
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+#[derive(Debug, Clone)]
+enum Content {
+    Audio { rate_hz: u32, channels: Vec<Vec<f32>> },
+    Bytes(Vec<u8>),
+}
+
+/// A take in memory.
+#[derive(Debug, Clone, Default)]
+pub struct Draft {
+    /// Its paths are those that [`Self::add_audio`] and [`Self::add_file`] return. The format, date
+    /// and program version are filled in on storing.
+    pub description: Description,
+    files: Vec<(PathBuf, Content)>,
+}
+
+impl Draft {
+    /// Adds a WAV whose name is made of `stem`.
+    pub fn add_audio(&mut self, stem: &str, rate_hz: u32, channels: Vec<Vec<f32>>) -> PathBuf {
+        self.add(stem, "wav", Content::Audio { rate_hz, channels })
+    }
+
+    /// Adds any other file.
+    pub fn add_file(&mut self, stem: &str, extension: &str, bytes: Vec<u8>) -> PathBuf {
+        self.add(stem, extension, Content::Bytes(bytes))
+    }
+
+    /// The channels that were added as `file`.
+    pub fn audio(&self, file: &Path) -> Option<&[Vec<f32>]> {
+        match self.files.iter().find(|(name, _)| name == file)? {
+            (_, Content::Audio { channels, .. }) => Some(channels),
+            (_, Content::Bytes(_)) => None,
+        }
+    }
+
+    fn add(&mut self, stem: &str, extension: &str, content: Content) -> PathBuf {
+        let stem = safe_file_name(stem);
+        let taken = |name: &str| {
+            let names = self.files.iter().map(|(name, _)| name.to_string_lossy().to_lowercase());
+            names.chain([DESCRIPTION_FILE.to_owned()]).any(|other| other == name.to_lowercase())
+        };
+        let (mut name, mut number) = (format!("{stem}.{extension}"), 1);
+        while taken(&name) {
+            number += 1;
+            name = format!("{stem}-{number}.{extension}");
+        }
+        self.files.push((name.clone().into(), content));
+        name.into()
+    }
+
+    /// Writes the take into a hidden folder, then renames that to the next free number.
+    ///
+    /// # Errors
+    /// [`TakeError::File`]. The survey is then as it was.
+    pub fn store(mut self, survey_dir: &Path) -> Result<Take, TakeError> {
+        let folder = survey_dir.join(FOLDER);
+        create_folder(&folder)?;
+        remove_abandoned(&folder);
+        let failed = |error: std::io::Error| Error::io(&folder, "store the take", &error);
+        let hidden = tempfile::Builder::new().prefix(UNFINISHED_PREFIX).tempdir_in(&folder);
+        let hidden = hidden.map_err(failed)?;
+        // A folder inside the temporary one gets ordinary permissions rather than private ones.
+        let unfinished = hidden.path().join("take");
+        for (name, content) in &self.files {
+            let path = unfinished.join(name);
+            match content {
+                Content::Audio { rate_hz, channels } => write_wav(&path, *rate_hz, channels)?,
+                Content::Bytes(bytes) => write_new(&path, bytes)?,
+            }
+        }
+        self.description.format = FORMAT;
+        self.description.date = format!("{:.0}", jiff::Timestamp::now());
+        env!("CARGO_PKG_VERSION").clone_into(&mut self.description.program_version);
+        let json = serde_json::to_string_pretty(&self.description).map_err(|e| failed(e.into()))?;
+        write_new(&unfinished.join(DESCRIPTION_FILE), json + "\n")?;
+        // What cannot be read back must not get in.
+        Take::read(0, unfinished.clone())?;
+        flush_folder(&unfinished);
+        loop {
+            let last = numbered_folders(&folder)?.last().map_or(0, |(number, _)| *number);
+            let number =
+                last.checked_add(1).ok_or_else(|| failed(ErrorKind::AlreadyExists.into()))?;
+            let dir = folder.join(format!("{number:04}"));
+            match fs::rename(&unfinished, &dir) {
+                Ok(()) => {
+                    flush_folder(&folder);
+                    return Ok(Take::read(number, dir)?);
+                }
+                // Another program took the number first.
+                Err(_) if dir.is_dir() => {}
+                Err(error) => return Err(failed(error).into()),
+            }
+        }
+    }
+}
+
+/// Makes a folder's entries outlast a power cut, on the systems that can open one.
+fn flush_folder(folder: &Path) {
+    let _ = fs::File::open(folder).and_then(|opened| opened.sync_all());
+}
+
+fn remove_abandoned(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let age = entry.metadata().and_then(|found| found.modified()).map(|time| time.elapsed());
+        let old = matches!(age, Ok(Ok(age)) if age > ABANDONED);
+        if old && entry.file_name().to_string_lossy().starts_with(UNFINISHED_PREFIX) {
+            let _ = fs::remove_dir_all(entry.path());
+        }
+    }
+}
