@@ -8,6 +8,7 @@ mod ambisonics;
 mod calibration;
 mod convert;
 mod error;
+pub mod field;
 mod panning;
 mod process;
 mod quality;
