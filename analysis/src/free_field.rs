@@ -132,19 +132,17 @@ impl Response<'_> {
         }
         // Once the burst has ended, the ear still gets the part of the response from `index` on.
         let sounding = |index: usize| {
-            sums[(index + burst).min(sums.len() - 1)] - sums[index.min(sums.len() - 1)]
+            sums[(index.max(lead) + burst).min(sums.len() - 1)] - sums[index.min(sums.len() - 1)]
         };
         // A real resonance also answers at the mirror frequency; two points a quarter period apart cancel that ripple.
-        let eighth = (period / 8.0).round() as usize;
-        let envelope = |index: usize| {
-            ((sounding(index.saturating_sub(eighth)) + sounding(index + eighth)) / 2.0).norm()
-        };
+        let quarter = (period / 4.0).round() as usize;
+        let envelope = |index: usize| ((sounding(index) + sounding(index + quarter)) / 2.0).norm();
         let threshold = sounding(0).norm() / E;
         let last_above =
             (0..lead + 2 * burst).rev().find(|&index| envelope(index) > threshold).unwrap_or(0);
         let (above, below) = (envelope(last_above), envelope(last_above + 1));
         let crossing = last_above as f64 + ((above - threshold) / (above - below)).clamp(0.0, 1.0);
-        let periods = ((crossing - lead as f64) / period).max(0.0);
+        let periods = ((crossing + quarter as f64 / 2.0 - lead as f64) / period).max(0.0);
         // A response that ends soon after the crossing has had its ringing cut short.
         let cut_short = available < 4.0 * periods || below > threshold;
         Ok(Estimate::bounded(

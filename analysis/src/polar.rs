@@ -45,7 +45,7 @@ impl Orbit {
     pub fn deviation(&self, angle_deg: f64, band: Band) -> Estimate {
         let deviation = self
             .level(angle_deg, band)
-            .and_then(|level| Ok(level.minus(&self.level(0.0, band)?).reading()?));
+            .and_then(|level| level.minus(&self.level(0.0, band)?).reading());
         deviation
             .map(|reading| Estimate::bounded(reading.value, DEVIATION_DB, reading.bound))
             .into()

@@ -13,13 +13,15 @@ use std::f64::consts::{LN_10, PI};
 
 /// Sixth-order band-passes.
 const SECTIONS: usize = 3;
+/// Reversed, a steeper filter adds no ringing to the decay and lets less of the next band beat with it.
+const REVERSED_SECTIONS: usize = 4;
 /// Bandwidth × decay time above which a forward filter leaves the decay alone…
 const FORWARD_SOUND: f64 = 16.0;
 /// …and a time-reversed one.
 const REVERSED_SOUND: f64 = 4.0;
-/// Under this product a result is mostly the filter: alone, a reversed one reads about 1.3…
-const REVERSED_USABLE: f64 = 2.5;
-/// …and a forward one an EDT of about 4.
+/// Under this product the filter shapes the result: a reversed one puts one T20 in four over 10 % off…
+const REVERSED_USABLE: f64 = 3.5;
+/// …and a forward one by itself reads an EDT of about 4.
 const FORWARD_USABLE: f64 = 8.0;
 /// Sound kept before the onset, so that the foot of the direct sound is not cut off.
 const LEAD_S: f64 = 0.001;
@@ -269,14 +271,16 @@ impl Response<'_> {
                 group.iter().zip(bank.powers::<SECTIONS>(group, Direction::Forward)).enumerate()
             {
                 results.push(EnergyCurve::new(&power, band.width_hz()).and_then(|forward| {
-                    let line = forward.fit(T20.top_db, T20.bottom_db, f64::MIN);
-                    if !line
-                        .is_ok_and(|line| line.decay_time_s() * band.width_hz() <= FORWARD_SOUND)
-                    {
+                    let long_enough = match forward.fit(T20.top_db, T20.bottom_db, f64::MIN) {
+                        Ok(line) => line.decay_time_s() * band.width_hz() > FORWARD_SOUND,
+                        Err(reason) => reason != NoValue::DirectSoundDominates,
+                    };
+                    if long_enough {
                         return Ok(read(band, &forward, None));
                     }
-                    let powers = reversed_powers
-                        .get_or_insert_with(|| bank.powers::<SECTIONS>(group, Direction::Reversed));
+                    let powers = reversed_powers.get_or_insert_with(|| {
+                        bank.powers::<REVERSED_SECTIONS>(group, Direction::Reversed)
+                    });
                     Ok(read(band, &forward, Some(&reversed_curve(&mut powers[lane], band)?)))
                 }));
             }

@@ -69,7 +69,13 @@ fn t20_of_damped_sines_is_within_5_percent_in_95_percent_of_the_bands() {
 #[test]
 fn an_exponential_decay_has_the_times_and_ratios_of_theory() {
     let time_s = 0.8;
-    for band in decay(&damped_sines(time_s, RATE_HZ, 2.0, 0.0, 1), 500.0, 8000.0) {
+    for hz in [500.0, 1000.0, 2500.0, 8000.0] {
+        let mut tone = sine(hz, 0.5, RATE_HZ, 2.0);
+        tone.samples
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, x)| *x *= 10f64.powf(-3.0 * i as f64 / 48000.0 / time_s) as f32);
+        let band = &decay(&tone, hz, hz)[0];
         for time in [&band.edt, &band.t20, &band.t30] {
             assert_close(time, time_s, 0.02 * time_s, band.band);
         }

@@ -32,7 +32,8 @@ proptest! {
         let signal = impulses(rate_hz, &arrivals);
         let signal = with_white_noise(if monitor { through_monitor(signal) } else { signal }, -80.0);
         let early = Response::new(&signal).unwrap().early_sound();
-        prop_assert!((early.arrival_s * 1000.0 - arrival_ms).abs() < if monitor { 0.1 } else { 0.003 });
+        let tolerance_ms = if monitor { 0.1 } else { 0.003 };
+        prop_assert!((early.arrival_s * 1000.0 - arrival_ms).abs() < tolerance_ms);
         prop_assert!(!early.inverted);
         let found = early.reflections.unwrap();
         prop_assert_eq!(found.len(), planted.len(), "{:?}", found);

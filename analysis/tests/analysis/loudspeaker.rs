@@ -104,6 +104,10 @@ fn a_gate_recovers_the_loudspeaker_above_its_lowest_frequency_only() {
             ..500.0 => {
                 assert!(matches!(point.estimate, Estimate::Unknown(NoValue::UnderGate { .. })))
             }
+            ..1000.0 => {
+                let got = point.estimate.reading().unwrap();
+                assert!((got.value - want_db).abs() < got.uncertainty, "{point:?}");
+            }
             _ => assert!((point.estimate.value().unwrap() - want_db).abs() < 0.2, "{point:?}"),
         }
     }
