@@ -1,5 +1,7 @@
 test:
 	cargo test --workspace
 
-lint:
+lint: lint-js
 	cargo clippy --workspace --all-targets -- -D warnings
+
+include lint/javascript.mk

@@ -35,21 +35,21 @@ let busy = false;
  * @param {new () => T} kind
  * @returns {T}
  */
-function find(id, kind) {
+function byId(id, kind) {
   const found = document.getElementById(id);
   if (found instanceof kind) return found;
   throw new Error(`the page lacks #${id}`);
 }
 
 /** @type {(id: string) => HTMLElement} */
-const part = (id) => find(id, HTMLElement);
+const part = (id) => byId(id, HTMLElement);
 /** @type {(id: string) => HTMLButtonElement} */
-const button = (id) => find(id, HTMLButtonElement);
+const button = (id) => byId(id, HTMLButtonElement);
 /** @type {(degrees: number) => number} */
 const wrap = (degrees) => 180 - ((((180 - degrees) % 360) + 360) % 360);
 /** @type {() => number} */
 const turn = () => (view?.method === "adjust" ? Math.round(angle ?? 0) : 0);
-const entry = find("angle", HTMLInputElement);
+const entry = byId("angle", HTMLInputElement);
 const dial = part("dial");
 
 /** @type {(degrees: number) => string} */
@@ -61,7 +61,7 @@ function inWords(degrees) {
 
 /** @type {(id: string, degrees: number | null) => void} */
 function pointAt(id, degrees) {
-  const shape = find(id, SVGElement);
+  const shape = byId(id, SVGElement);
   shape.style.display = degrees === null ? "none" : "";
   shape.setAttribute("transform", `rotate(${-(degrees ?? 0)})`);
 }
@@ -71,7 +71,7 @@ function draw() {
   const { method, trial, trials, goal } = view;
   const count = `${view.training ? "practice, " : ""}trial ${trial}${trials ? ` of ${trials}` : ""}`;
   part("heading").textContent = `${view.listener}: ${trial ? count : "finished"}`;
-  find("progress", HTMLProgressElement).value = view.progress;
+  byId("progress", HTMLProgressElement).value = view.progress;
   part("simulated").hidden = !view.simulated;
   part("feedback").textContent = view.feedback;
   const task = goal === null ? TASKS[method] : `${TASKS[method]} ${inWords(goal)}.`;
@@ -157,9 +157,9 @@ function connectDial() {
   for (let degrees = -175; degrees <= 180; degrees += 5) {
     const [x, y] = [-Math.sin((degrees * Math.PI) / 180), -Math.cos((degrees * Math.PI) / 180)];
     const inner = degrees % 30 === 0 ? 69 : degrees % 10 === 0 ? 73 : 75.5;
-    find("ticks", SVGElement).innerHTML += `<path d="M${x * inner} ${y * inner}L${x * 78} ${y * 78}"/>`;
+    byId("ticks", SVGElement).innerHTML += `<path d="M${x * inner} ${y * inner}L${x * 78} ${y * 78}"/>`;
     if (degrees % 30 === 0) {
-      find("numbers", SVGElement).innerHTML += `<text x="${x * 90}" y="${y * 88 + 2.5}">${Math.abs(degrees)}°</text>`;
+      byId("numbers", SVGElement).innerHTML += `<text x="${x * 90}" y="${y * 88 + 2.5}">${Math.abs(degrees)}°</text>`;
     }
   }
 }
