@@ -59,7 +59,22 @@ impl Response<'_> {
         let found_ms = early.reflections?.first().map_or(early.searched_ms, |first| first.delay_ms);
         let gate_s = (found_ms.min(expected_reflection_ms.unwrap_or(f64::MAX)) / 1000.0 - GUARD_S)
             .max(GUARD_S / 2.0);
-        let close = self.samples_in(early.arrival_s + gate_s).min(self.signal.samples.len());
+        Ok(self.gate(early.arrival_s, gate_s, bands, microphone))
+    }
+
+    /// The response up to `gate_ms` after the direct sound, as for the other angles of an orbit.
+    pub fn gated_at(&self, gate_ms: f64, bands: &[Band], microphone: &[(f64, f64)]) -> FreeField {
+        self.gate(self.early_sound().arrival_s, gate_ms / 1000.0, bands, microphone)
+    }
+
+    fn gate(
+        &self,
+        arrival_s: f64,
+        gate_s: f64,
+        bands: &[Band],
+        microphone: &[(f64, f64)],
+    ) -> FreeField {
+        let close = self.samples_in(arrival_s + gate_s).min(self.signal.samples.len());
         let open = self.onset.saturating_sub(self.samples_in(LEAD_S));
         let fade = gate_s * self.rate_hz() / 4.0;
         let weight = |index: usize| {
@@ -94,12 +109,12 @@ impl Response<'_> {
             point.estimate =
                 Estimate::Unknown(NoValue::UnderGate { lowest_hz: BURST_PERIODS / gate_s });
         }
-        Ok(FreeField {
+        FreeField {
             levels,
             burst_decay_periods,
             gate_ms: Some(gate_s * 1000.0),
             lowest_valid_hz: Some(lowest_hz),
-        })
+        }
     }
 
     fn burst_decays(&self, samples: &[f32], levels: &[BandEstimate]) -> Vec<BandEstimate> {

@@ -1,0 +1,23 @@
+//! The standards as data, and the verdicts and remedies that follow from measured quantities.
+//!
+//! A [`Profile`] judges [`Evidence`] and gives a [`StandardResult`]. No signal is processed here.
+
+mod evidence;
+mod judge;
+mod limit;
+mod profile;
+mod quantities;
+mod remedies;
+mod results;
+mod sample;
+mod wording;
+
+pub use evidence::{
+    DistortionEvidence, Evidence, Grade, HarmonicCurve, Input, ListeningLevel, NoiseEvidence,
+    Origin, PairDecay, RoomResponse, Sourced, TakeNote, UnitEvidence,
+};
+pub use limit::{Basis, Scope};
+pub use profile::{BandMask, ClauseSummary, LimitSummary, Profile, ResponseTarget};
+pub use quantities::{Quantity, front_channels};
+pub use remedies::{Action, Remedy};
+pub use results::{Audit, ClauseResult, Finding, Overall, Point, StandardResult, Verdict};

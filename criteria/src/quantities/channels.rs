@@ -1,0 +1,151 @@
+//! What each channel brings to the listener, and how the channels compare.
+
+use super::{Quantity as Q, front_channels};
+use crate::limit::Limit;
+use crate::sample::{Sample, Value, mean, spread, spread_over};
+use crate::wording::rounded;
+use crate::{Evidence, RoomResponse};
+use roomaudit_analysis::{BandEstimate, Bound, EarlySound, Estimate, NoValue, Reading};
+use roomaudit_dsp::Band;
+use roomaudit_survey::{Loudspeaker, REFERENCE_POSITION, RoomFile};
+
+/// About a third of a sample at 48 kHz, or 2.5 mm of path.
+const ARRIVAL_UNCERTAINTY_US: f64 = 7.0;
+/// A class 1 calibrator, and pink noise averaged over some seconds.
+const LISTENING_LEVEL_UNCERTAINTY_DB: f64 = 0.2;
+
+/// Lm: the mean of the levels in dB.
+pub(crate) fn mean_level(levels: &[BandEstimate], bands: &[Band]) -> Result<Reading, NoValue> {
+    mean(bands.iter().map(|&band| BandEstimate::find(levels, band)))
+}
+
+pub(super) fn samples(limit: &Limit, evidence: &Evidence, room: &RoomFile) -> Vec<Sample> {
+    let all: Vec<&Loudspeaker> = room.full_range().collect();
+    match limit.quantity {
+        Q::ReflectionLevel => each(limit, evidence, &all, |response| {
+            strongest_reflection(&response.early, limit.window_ms.unwrap_or_default())
+        }),
+        Q::RoomResponse => each(limit, evidence, &all, |response| {
+            match mean_level(&response.levels, &limit.mean_thirds()) {
+                Ok(mean) => Sample::over(&limit.thirds(), |band| {
+                    BandEstimate::find(&response.levels, band).shifted(-mean.value)
+                }),
+                Err(reason) => Sample::unknown(&reason),
+            }
+        }),
+        Q::FrontSpread => between(evidence, &front_channels(room), |responses| {
+            spread_over(&limit.thirds(), |band| {
+                read(responses, |it| Ok(BandEstimate::find(&it.levels, band)))
+            })
+        }),
+        Q::LevelSpread => between(evidence, &all, |responses| {
+            Sample::of([spread(&read(responses, |it| {
+                mean_level(&it.levels, &limit.mean_thirds()).map(Estimate::Known)
+            }))])
+        }),
+        Q::ArrivalSpread => {
+            between(evidence, &all, |responses| Sample::of([spread(&read(responses, arrival_us))]))
+        }
+        _ => all.iter().map(|it| listening_level(limit, evidence, it).named(&it.name)).collect(),
+    }
+}
+
+/// A sample for each loudspeaker at the reference position, and at the others if the limit asks for them.
+fn each(
+    limit: &Limit,
+    evidence: &Evidence,
+    loudspeakers: &[&Loudspeaker],
+    sample: impl Fn(&RoomResponse) -> Sample,
+) -> Vec<Sample> {
+    let mut samples = Vec::new();
+    for Loudspeaker { name, .. } in loudspeakers {
+        samples.push(evidence.at_reference(name).map(&sample).unwrap_or_default().named(name));
+        let elsewhere = evidence.responses.iter().filter(|it| {
+            limit.all_positions && it.loudspeaker == *name && it.position != REFERENCE_POSITION
+        });
+        samples.extend(elsewhere.map(|it| sample(it).named(name).at(&it.position)));
+    }
+    samples
+}
+
+type Comparable<'a> = Result<&'a RoomResponse, NoValue>;
+
+/// One sample that compares `loudspeakers` at the reference position.
+fn between(
+    evidence: &Evidence,
+    loudspeakers: &[&Loudspeaker],
+    sample: impl Fn(&[Comparable]) -> Sample,
+) -> Vec<Sample> {
+    let comparable = |Loudspeaker { name, .. }: &Loudspeaker| match evidence.at_reference(name) {
+        Some(response) if response.synchronous => Ok(response),
+        Some(_) => Err(NoValue::Other(format!(
+            "{name} shares no time zero and gain with the other channels; measure all in one take, or mark imports that do as `synchronous: true`"
+        ))),
+        None => Err(NoValue::Other(format!(
+            "{name} has no response at the reference position; measure it"
+        ))),
+    };
+    if loudspeakers.len() < 2 {
+        Vec::new()
+    } else if loudspeakers.iter().all(|it| evidence.at_reference(&it.name).is_none()) {
+        vec![Sample::default()]
+    } else {
+        vec![sample(&loudspeakers.iter().map(|it| comparable(it)).collect::<Vec<_>>())]
+    }
+}
+
+fn read(
+    responses: &[Comparable],
+    estimate: impl Fn(&RoomResponse) -> Result<Estimate, NoValue>,
+) -> Vec<Estimate> {
+    responses.iter().map(|response| response.clone().and_then(&estimate).into()).collect()
+}
+
+fn arrival_us(response: &RoomResponse) -> Result<Estimate, NoValue> {
+    let early = response.early.as_ref().map_err(Clone::clone)?;
+    // Without a clear direct sound, the arrival is too rough for microseconds.
+    early.reflections.as_ref().map_err(Clone::clone)?;
+    Ok(Estimate::new(early.arrival_s * 1e6, ARRIVAL_UNCERTAINTY_US))
+}
+
+fn strongest_reflection(early: &Result<EarlySound, NoValue>, window_ms: f64) -> Sample {
+    let (early, reflections) =
+        match early.as_ref().and_then(|early| Ok((early, early.reflections.as_ref()?))) {
+            Ok(found) => found,
+            Err(reason) => return Sample::unknown(reason),
+        };
+    let within = reflections.iter().filter(|it| rounded(it.delay_ms, 1) <= window_ms);
+    let strongest = within.max_by(|a, b| a.level_db.total_cmp(&b.level_db));
+    let (level_db, bound) =
+        strongest.map_or((EarlySound::FLOOR_DB, Bound::AtMost), |it| (it.level_db, Bound::Exact));
+    let mut value = Value::new(Estimate::bounded(level_db, early.level_uncertainty_db, bound));
+    if early.searched_ms < window_ms {
+        value = value.doubted(
+            0.0,
+            f64::INFINITY,
+            "the response ends inside the window; export more of it",
+        );
+    }
+    Sample { detail: strongest.map(|it| format!("{:.1} ms", it.delay_ms)), ..Sample::of([value]) }
+}
+
+fn listening_level(limit: &Limit, evidence: &Evidence, loudspeaker: &Loudspeaker) -> Sample {
+    /// `room.yaml` declares the level for pink noise of this RMS.
+    const DECLARED_STIMULUS_DBFS: f64 = -18.0;
+    let stimulus_dbfs = limit.stimulus_dbfs.unwrap_or(DECLARED_STIMULUS_DBFS);
+    match evidence.listening_levels.iter().find(|it| it.loudspeaker == loudspeaker.name) {
+        Some(it) => {
+            let estimate = Estimate::new(
+                it.level_dba + stimulus_dbfs - it.stimulus_dbfs,
+                LISTENING_LEVEL_UNCERTAINTY_DB,
+            );
+            Sample::of([Value::new(estimate).with_sensitivity(it.estimated)])
+        }
+        None => Sample::declared(
+            loudspeaker
+                .declared
+                .listening_level
+                .map(|dba| dba + stimulus_dbfs - DECLARED_STIMULUS_DBFS),
+        ),
+    }
+}

@@ -1,0 +1,223 @@
+//! The quantities that a profile can limit, and their values from the evidence.
+
+mod channels;
+mod decay;
+mod geometry;
+mod noise;
+mod units;
+
+use crate::limit::{Limit, Term};
+use crate::sample::Sample;
+use crate::{Evidence, Scope};
+pub use geometry::front_channels;
+use roomaudit_analysis::NoValue;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+pub(crate) use {channels::mean_level, geometry::base_width_m};
+
+/// What a limit applies to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The floor area.
+    FloorArea,
+    /// The volume.
+    Volume,
+    /// The longer side of the floor over the height.
+    LengthOverHeight,
+    /// The shorter side of the floor over the height.
+    WidthOverHeight,
+    /// How far each ratio of two sides lies from a whole number.
+    IntegerRatioDistance,
+    /// From each loudspeaker to its nearest wall.
+    WallDistance,
+    /// Between the left and right front loudspeakers.
+    BaseWidth,
+    /// From the listener to each loudspeaker.
+    ListeningDistance,
+    /// Of each loudspeaker in the main layer.
+    LoudspeakerHeight,
+    /// Of each loudspeaker in the main layer.
+    Tilt,
+    /// From the listener to the side and rear walls.
+    ListenerWallDistance,
+    /// T20 per band, averaged over all pairs.
+    ReverberationTime,
+    /// Its mean over a range of bands.
+    MeanReverberationTime,
+    /// Its difference from each band to the next one up.
+    ReverberationStep,
+    /// That difference against the longer of the two.
+    ReverberationStepPercent,
+    /// The strongest early reflection against the direct sound.
+    ReflectionLevel,
+    /// The NR curve that each octave of the background noise touches.
+    NoiseRating,
+    /// Each band's level at the listener against the mean over a range of bands.
+    RoomResponse,
+    /// From the weakest front channel to the strongest, per band.
+    FrontSpread,
+    /// From the weakest channel's mean level to the strongest's.
+    LevelSpread,
+    /// What pink noise from each channel reads at the listener.
+    ListeningLevel,
+    /// From the first channel's arrival to the last's.
+    ArrivalSpread,
+    /// Each band's free-field level against the middle of the tolerance band that fits best.
+    FreeFieldResponse,
+    /// Between the free-field responses of one model's units, each against its own mean.
+    UnitSpread,
+    /// The level at a horizontal angle against that on the axis.
+    OffAxisDeviation,
+    /// The directivity index.
+    DirectivityIndex,
+    /// The strongest harmonic against its fundamental.
+    StrongestHarmonic,
+    /// The time in which a tone burst decays to 1/e.
+    BurstDecay,
+    /// The declared maximum level.
+    MaxLevel,
+    /// A loudspeaker's own noise at 1 m.
+    SelfNoise,
+}
+
+use Quantity as Q;
+
+impl Quantity {
+    /// The unit of its values.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Q::FloorArea => "m²",
+            Q::Volume => "m³",
+            Q::LengthOverHeight | Q::WidthOverHeight => "",
+            Q::IntegerRatioDistance | Q::ReverberationStepPercent => "%",
+            Q::WallDistance
+            | Q::BaseWidth
+            | Q::ListeningDistance
+            | Q::LoudspeakerHeight
+            | Q::ListenerWallDistance => "m",
+            Q::Tilt => "°",
+            Q::ReverberationTime | Q::MeanReverberationTime | Q::ReverberationStep => "s",
+            Q::NoiseRating => "NR",
+            Q::ListeningLevel | Q::SelfNoise => "dB(A)",
+            Q::ArrivalSpread => "µs",
+            Q::BurstDecay => "periods",
+            Q::MaxLevel => "dB SPL",
+            _ => "dB",
+        }
+    }
+
+    /// The decimals to which it is reported, and compared with its limits.
+    pub fn decimals(self) -> usize {
+        match self.unit() {
+            "µs" => 0,
+            "" | "m" | "periods" => 2,
+            "s" => 3,
+            _ if self == Q::ListeningLevel => 2,
+            _ => 1,
+        }
+    }
+
+    pub(crate) fn scope(self) -> Scope {
+        match self {
+            Q::FreeFieldResponse
+            | Q::UnitSpread
+            | Q::OffAxisDeviation
+            | Q::DirectivityIndex
+            | Q::StrongestHarmonic
+            | Q::BurstDecay
+            | Q::MaxLevel
+            | Q::SelfNoise => Scope::Loudspeakers,
+            _ => Scope::Room,
+        }
+    }
+
+    /// The keys that a limit on it must have.
+    pub(crate) fn needs(self) -> &'static [&'static str] {
+        match self {
+            Q::ReverberationTime
+            | Q::ReverberationStep
+            | Q::ReverberationStepPercent
+            | Q::FrontSpread
+            | Q::FreeFieldResponse
+            | Q::UnitSpread
+            | Q::DirectivityIndex
+            | Q::BurstDecay => &["bands"],
+            Q::MeanReverberationTime | Q::LevelSpread => &["mean_over"],
+            Q::RoomResponse => &["bands", "mean_over"],
+            Q::ReflectionLevel => &["window_ms"],
+            Q::ListeningLevel => &["stimulus_dbfs"],
+            Q::OffAxisDeviation => &["bands", "angle"],
+            Q::StrongestHarmonic => &["bands", "at_level"],
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn settled_by(self) -> &'static str {
+        match self {
+            Q::ReverberationTime
+            | Q::MeanReverberationTime
+            | Q::ReverberationStep
+            | Q::ReverberationStepPercent => "roomaudit measure DIR --device NAME --repeats 4",
+            Q::ReflectionLevel
+            | Q::RoomResponse
+            | Q::FrontSpread
+            | Q::LevelSpread
+            | Q::ArrivalSpread => "roomaudit measure DIR --device NAME",
+            Q::NoiseRating => {
+                "roomaudit calibrate DIR --device NAME --calibrator 94, then roomaudit measure DIR --device NAME"
+            }
+            Q::ListeningLevel => "roomaudit calibrate DIR --device NAME --level",
+            Q::FreeFieldResponse | Q::UnitSpread | Q::BurstDecay => {
+                "roomaudit measure DIR --device NAME --free-field"
+            }
+            Q::OffAxisDeviation | Q::DirectivityIndex => {
+                "roomaudit measure DIR --device NAME --turntable horizontal"
+            }
+            Q::StrongestHarmonic => "roomaudit measure DIR --device NAME --distortion",
+            Q::SelfNoise => "roomaudit measure DIR --device NAME --self-noise",
+            Q::MaxLevel => "enter the data sheet's figure in room.yaml as declared: {max_level: …}",
+            _ => "complete the loudspeakers' places in room.yaml",
+        }
+    }
+}
+
+/// The values that `limit` applies to; none if it cannot apply to this system.
+pub(crate) fn samples(limit: &Limit, evidence: &Evidence) -> Vec<Sample> {
+    if limit.quantity.scope() == Scope::Loudspeakers {
+        return units::samples(limit, &evidence.units);
+    }
+    let Some(room) = &evidence.room else { return vec![Sample::default()] };
+    match limit.quantity {
+        Q::ReverberationTime
+        | Q::MeanReverberationTime
+        | Q::ReverberationStep
+        | Q::ReverberationStepPercent => decay::samples(limit, evidence),
+        Q::NoiseRating => noise::samples(evidence, &room.microphone),
+        Q::ReflectionLevel
+        | Q::RoomResponse
+        | Q::FrontSpread
+        | Q::LevelSpread
+        | Q::ListeningLevel
+        | Q::ArrivalSpread => channels::samples(limit, evidence, room),
+        quantity => geometry::samples(quantity, room),
+    }
+}
+
+/// The figure that a derived threshold of `limit` rests on.
+pub(crate) fn term(term: Term, limit: &Limit, evidence: &Evidence) -> Result<f64, NoValue> {
+    let room =
+        evidence.room.as_ref().ok_or_else(|| NoValue::Other("this limit needs a room".into()))?;
+    match term {
+        Term::WidthOverHeight => Ok(geometry::proportions(&room.room)[1]),
+        // A single loudspeaker has no base, and so no distance that is too far for it.
+        Term::BaseWidth if room.full_range().count() < 2 => {
+            Ok(room.room.length.max(room.room.width))
+        }
+        Term::BaseWidth => base_width_m(room),
+        Term::VolumeScale => Ok((room.room.volume_m3() / 100.0).cbrt()),
+        Term::MeanReverberationTime => decay::mean_time(limit, evidence).map(|mean| mean.value),
+        Term::ChannelCountDb => Ok(10.0 * (room.full_range().count().max(1) as f64).log10()),
+    }
+}

@@ -1,0 +1,227 @@
+//! The loudspeakers by themselves. A measurement displaces a declared figure.
+
+use super::{Quantity as Q, mean_level};
+use crate::limit::Limit;
+use crate::sample::{Sample, Value, spread_over};
+use crate::wording::rounded;
+use crate::{DistortionEvidence, Sourced, UnitEvidence};
+use roomaudit_analysis::{BandEstimate, Bound, Estimate, FreeField, NoValue, Reading};
+use roomaudit_dsp::Band;
+
+/// The range over which `room.yaml` declares the directivity index.
+const DECLARED_INDEX_HZ: [f64; 2] = [250.0, 16000.0];
+
+pub(super) fn samples(limit: &Limit, units: &[UnitEvidence]) -> Vec<Sample> {
+    match limit.quantity {
+        _ if units.is_empty() => vec![Sample::default()],
+        Q::UnitSpread => unit_spreads(limit, units),
+        _ => units
+            .iter()
+            .flat_map(|unit| {
+                of_unit(limit, unit).into_iter().map(|sample| sample.named(&unit.name))
+            })
+            .collect(),
+    }
+}
+
+fn measured<T>(data: &Option<Sourced<T>>, sample: impl Fn(&T) -> Sample) -> Option<Sample> {
+    data.as_ref().map(|data| data.value.as_ref().map_or_else(Sample::unknown, sample))
+}
+
+fn of_unit(limit: &Limit, unit: &UnitEvidence) -> Vec<Sample> {
+    let (bands, declared) = (limit.thirds(), &unit.declared);
+    let curve =
+        |curve: &[BandEstimate]| Sample::over(&bands, |band| BandEstimate::find(curve, band));
+    let sample = match limit.quantity {
+        Q::FreeFieldResponse => measured(&unit.free_field, |field| centred(limit, field))
+            .unwrap_or_else(|| Sample::declared(declared.anechoic_response.map(|width_db| width_db / 2.0))),
+        Q::OffAxisDeviation => return off_axis(limit, unit),
+        Q::DirectivityIndex => measured(&unit.directivity, |it| curve(&it.index).noted((!it.assumptions.is_empty()).then(|| it.assumptions.join(" "))))
+            .unwrap_or_else(|| declared_index(limit, declared.directivity_index)),
+        Q::StrongestHarmonic => match &unit.distortion {
+            Some(distortion) => strongest_harmonic(limit, distortion),
+            None => declared_harmonics(declared.distortion, declared.distortion_bass),
+        },
+        Q::BurstDecay => {
+            let has_time = |field: &Sourced<FreeField>| field.value.as_ref().map_or(true, |it| !it.burst_decay_periods.is_empty());
+            let timed = unit.free_field.clone().filter(has_time);
+            measured(&timed, |field| curve(&field.burst_decay_periods)).unwrap_or_else(|| Sample::declared(declared.transient))
+        }
+        Q::MaxLevel => Sample::declared(declared.max_level),
+        _ => unit.self_noise.as_ref().map_or_else(
+            || Sample::declared(declared.self_noise),
+            |noise| {
+                let hidden = noise.reading().is_ok_and(|it| it.bound == Bound::AtMost);
+                let why = "the room or the microphone is louder than the limit; measure closer or in more quiet, or declare the data sheet's figure";
+                Sample::of([Value::new(noise.clone()).doubted(if hidden { f64::INFINITY } else { 0.0 }, 0.0, why)])
+            },
+        ),
+    };
+    vec![sample]
+}
+
+/// The tolerance band may sit at any level: midway if it holds the whole response, else where it holds the most bands.
+fn centred(limit: &Limit, field: &FreeField) -> Sample {
+    let bands = limit.thirds();
+    let level = |band: Band| {
+        BandEstimate::find(&field.levels, band)
+            .reading()
+            .map(|it| Reading { value: rounded(it.value, 1), ..it })
+    };
+    let readings: Vec<Reading> = bands.iter().filter_map(|&band| level(band).ok()).collect();
+    let exact = || readings.iter().filter(|it| it.bound == Bound::Exact).map(|it| it.value);
+    let (lowest, highest) = (
+        readings.iter().map(|it| it.value).fold(f64::MAX, f64::min),
+        exact().fold(f64::MIN, f64::max),
+    );
+    let [min, max] = limit.fixed_range(Some(1000.0)).map(Option::unwrap_or_default);
+    let centre_db = if highest - lowest <= max - min + 1e-9 {
+        (lowest + highest.max(lowest) - min - max) / 2.0
+    } else {
+        let held = |centre_db: f64| {
+            exact().filter(|value| (min - 1e-9..=max + 1e-9).contains(&(value - centre_db))).count()
+        };
+        exact().map(|value| value - max).max_by_key(|&centre_db| held(centre_db)).unwrap_or(lowest)
+    };
+    let note = field
+        .gate_ms
+        .zip(field.lowest_valid_hz)
+        .map(|(ms, hz)| format!("Gated at {ms:.1} ms; valid from {hz:.0} Hz."));
+    Sample::over(&bands, |band| {
+        Estimate::from(level(band).map(Estimate::Known)).shifted(-centre_db)
+    })
+    .noted(note)
+}
+
+fn unit_spreads(limit: &Limit, units: &[UnitEvidence]) -> Vec<Sample> {
+    let bands = limit.thirds();
+    let firsts = units
+        .iter()
+        .enumerate()
+        .filter(|(index, unit)| units[..*index].iter().all(|earlier| earlier.model != unit.model));
+    let groups = firsts.map(|(_, first)| {
+        units.iter().filter(|unit| unit.model == first.model).collect::<Vec<_>>()
+    });
+    let sample = |group: Vec<&UnitEvidence>| {
+        let shape = |unit: &UnitEvidence, band: Band| {
+            let lacks = || {
+                NoValue::Other(format!(
+                    "{} has no free-field response of its own; measure each unit",
+                    unit.name
+                ))
+            };
+            let own = unit.free_field.as_ref().ok_or_else(lacks)?;
+            let first_user = group
+                .iter()
+                .find(|other| other.free_field.as_ref().is_some_and(|it| it.source == own.source));
+            first_user.filter(|first| first.name == unit.name).ok_or_else(lacks)?;
+            let levels = &own.value.as_ref().map_err(Clone::clone)?.levels;
+            // Gains differ between measurements, so shapes are compared, over the bands that every unit has.
+            let in_all = |band: &Band| {
+                let mut fields =
+                    group.iter().filter_map(|it| it.free_field.as_ref()?.value.as_ref().ok());
+                fields.all(|field| BandEstimate::find(&field.levels, *band).value().is_some())
+            };
+            let level = BandEstimate::find(levels, band).reading().map(Estimate::Known)?;
+            Ok(level.shifted(
+                -mean_level(levels, &bands.iter().copied().filter(in_all).collect::<Vec<_>>())?
+                    .value,
+            ))
+        };
+        let any_measured = group.iter().any(|unit| unit.free_field.is_some());
+        let sample = if any_measured {
+            spread_over(&bands, |band| group.iter().map(|unit| shape(unit, band).into()).collect())
+        } else {
+            Sample::default()
+        };
+        Sample { detail: group[0].model.clone(), ..sample }
+    };
+    groups.filter(|group| group.len() > 1).map(sample).collect()
+}
+
+fn off_axis(limit: &Limit, unit: &UnitEvidence) -> Vec<Sample> {
+    let angle_deg = limit.angle.unwrap_or_default().abs();
+    let side = |angle_deg: f64| {
+        let sample = measured(&unit.directivity, |it| {
+            Sample::over(&limit.thirds(), |band| it.horizontal.deviation(angle_deg, band))
+        })?;
+        Some(sample.detailed(format!("{angle_deg:+}°").replace('-', "−")))
+    };
+    let declared = [(10.0, unit.declared.off_axis_10), (30.0, unit.declared.off_axis_30)]
+        .into_iter()
+        .find(|it| it.0 == angle_deg);
+    match side(angle_deg).zip(side(-angle_deg)) {
+        Some(sides) => <[Sample; 2]>::from(sides).into(),
+        None => vec![Sample::declared(declared.and_then(|it| it.1))],
+    }
+}
+
+fn declared_index(limit: &Limit, range_db: Option<[f64; 2]>) -> Sample {
+    let mut sample = Sample::declared(range_db.into_iter().flatten());
+    if let (Some([lowest, highest]), true) = (range_db, limit.bands != Some(DECLARED_INDEX_HZ)) {
+        let why = "the declared extremes may lie outside this limit's frequency range; import a polar set";
+        let doubts = [(0.0, highest - lowest), (highest - lowest, 0.0)];
+        sample.values = sample
+            .values
+            .into_iter()
+            .zip(doubts)
+            .map(|(value, (under, over))| value.doubted(under, over, why))
+            .collect();
+    }
+    sample
+}
+
+fn declared_harmonics(above_db: Option<f64>, bass_db: Option<f64>) -> Sample {
+    let value = |mask_hz: f64, figure: Option<f64>| {
+        let estimate = figure.map_or(
+            Estimate::unknown("only the bass is declared; declare `distortion` too"),
+            |db| Estimate::new(db, 0.0),
+        );
+        Value { mask_hz: Some(mask_hz), ..Value::new(estimate) }
+    };
+    let values =
+        bass_db.or(above_db).map(|bass_db| [value(100.0, Some(bass_db)), value(1000.0, above_db)]);
+    Sample { declared: true, ..Sample::of(values.into_iter().flatten()) }
+}
+
+fn strongest_harmonic(limit: &Limit, distortion: &DistortionEvidence) -> Sample {
+    let [lowest_spl, highest_spl] = limit.at_level.unwrap_or_default();
+    let level = distortion.spl.map_or("an unknown level".to_owned(), |spl| {
+        format!("{spl:.1} dB SPL{}", if distortion.estimated { " (estimated)" } else { "" })
+    });
+    let spl = distortion.spl.filter(|_| !distortion.estimated).map(|spl| rounded(spl, 1));
+    let why = format!(
+        "measured at {level}, not at {lowest_spl} to {highest_spl} dB SPL; calibrate the microphone and measure again"
+    );
+    let value = |band: Band| {
+        let found: Vec<Reading> = distortion
+            .harmonics
+            .iter()
+            .filter_map(|it| BandEstimate::find(&it.levels, band).reading().ok())
+            .collect();
+        let strongest = |exact_only: bool| {
+            let candidates = found.iter().filter(|it| !exact_only || it.bound == Bound::Exact);
+            candidates.max_by(|a, b| a.value.total_cmp(&b.value)).copied()
+        };
+        let value = match (strongest(true), strongest(false)) {
+            // A harmonic that noise hides may be stronger than the strongest seen.
+            (Some(seen), Some(any)) => Value::in_band(band, Estimate::Known(seen)).doubted(
+                0.0,
+                any.value - seen.value,
+                "noise may hide a harmonic; measure closer, longer or in more quiet",
+            ),
+            (_, any) => {
+                let beyond = "the harmonics lie beyond the measured range; measure at 96 kHz with a microphone that reaches that far";
+                Value::in_band(band, any.map_or(Estimate::unknown(beyond), Estimate::Known))
+            }
+        };
+        // Distortion grows with level: too much at a lower one fails, but no other level passes.
+        match spl {
+            Some(spl) if (lowest_spl..=highest_spl).contains(&spl) => value,
+            Some(spl) if spl < lowest_spl => value.doubted(0.0, f64::INFINITY, &why),
+            _ => value.doubted(f64::INFINITY, f64::INFINITY, &why),
+        }
+    };
+    Sample::of(limit.thirds().into_iter().map(value))
+        .noted(Some(format!("Measured at {level} at 1 m.")))
+}

@@ -1,0 +1,119 @@
+//! Limits and values in words.
+
+use crate::Quantity;
+use crate::limit::{Condition, Derived, Limit, Term, Threshold};
+
+/// `value` as it is reported: a half rounds away from zero, whatever binary fractions make of it.
+pub(crate) fn rounded(value: f64, decimals: usize) -> f64 {
+    let scale = 10f64.powi(decimals as i32);
+    (value * scale * (1.0 + 1e-12)).round() / scale + 0.0
+}
+
+/// `63 Hz`, `1.25 kHz`.
+pub(crate) fn frequency(hz: f64) -> String {
+    if hz < 1000.0 { format!("{hz} Hz") } else { format!("{} kHz", hz / 1000.0) }
+}
+
+pub(crate) fn frequency_range([from_hz, to_hz]: [f64; 2]) -> String {
+    if from_hz == to_hz {
+        frequency(from_hz)
+    } else {
+        format!("{} to {}", frequency(from_hz), frequency(to_hz))
+    }
+}
+
+/// `a`, `a and b`, `a, b and c`.
+pub(crate) fn list(items: &[String]) -> String {
+    match items {
+        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+fn number(value: f64) -> String {
+    value.to_string().replace('-', "−")
+}
+
+impl Quantity {
+    /// `value` at this quantity's precision, with its unit: `0.287 s`, `NR 14.2`.
+    pub fn format(self, value: f64) -> String {
+        self.with_unit(
+            &format!("{:.*}", self.decimals(), rounded(value, self.decimals())).replace('-', "−"),
+        )
+    }
+
+    fn with_unit(self, figures: &str) -> String {
+        match self.unit() {
+            "NR" => format!("NR {figures}"),
+            unit @ ("" | "°") => format!("{figures}{unit}"),
+            unit => format!("{figures} {unit}"),
+        }
+    }
+}
+
+impl Derived {
+    fn formula(&self) -> String {
+        let symbol = match self.of {
+            Term::WidthOverHeight => "w/h",
+            Term::BaseWidth => "B",
+            Term::VolumeScale => "(V/100)^⅓",
+            Term::MeanReverberationTime => "Tm",
+            Term::ChannelCountDb => "10 lg n",
+        };
+        let factor = self.factor.unwrap_or(1.0);
+        let product = if factor.abs() == 1.0 {
+            symbol.to_owned()
+        } else {
+            format!("{} {symbol}", factor.abs())
+        };
+        match (factor < 0.0, self.plus) {
+            (true, plus) => format!("{} − {product}", number(plus)),
+            (false, 0.0) => product,
+            (false, plus) => {
+                format!("{product} {} {}", if plus < 0.0 { '−' } else { '+' }, plus.abs())
+            }
+        }
+    }
+}
+
+impl Limit {
+    /// The limit in words, with figures for the terms that `term` knows and formulas for the rest.
+    pub(crate) fn describe(&self, term: impl Fn(Term) -> Option<f64>) -> String {
+        let figure = |value: f64| number(rounded(value, self.quantity.decimals()));
+        let words = |threshold: &Threshold| match threshold {
+            Threshold::Fixed(value) => number(*value),
+            Threshold::Derived(derived) => threshold
+                .at(None, |it| term(it).ok_or(()))
+                .ok()
+                .flatten()
+                .map_or(format!("({})", derived.formula()), figure),
+            Threshold::Mask(points) => {
+                let (least, most) =
+                    points.iter().fold((f64::MAX, f64::MIN), |(least, most), it| {
+                        (least.min(it.1), most.max(it.1))
+                    });
+                format!("{}…{}", figure(least), figure(most))
+            }
+        };
+        let unit = |figures: String| self.quantity.with_unit(&figures);
+        let mut text = match (self.min.as_ref().map(words), self.max.as_ref().map(words)) {
+            (Some(min), Some(max)) if min == format!("−{max}") => unit(format!("±{max}")),
+            (Some(min), Some(max)) => unit(format!("{min} to {max}")),
+            (Some(min), None) => format!("{} {}", if self.strict { '>' } else { '≥' }, unit(min)),
+            (None, max) => {
+                format!("{} {}", if self.strict { '<' } else { '≤' }, unit(max.unwrap_or_default()))
+            }
+        };
+        if let Some(around) = &self.around {
+            text = format!("{text} around {}", unit(words(around)));
+        }
+        if let Some(bands) = self.bands {
+            text = format!("{text}, {}", frequency_range(bands));
+        }
+        match self.when {
+            Some(Condition::UpToTwoChannels) => format!("{text} for up to two channels"),
+            Some(Condition::Multichannel) => format!("{text} for more than two channels"),
+            _ => text,
+        }
+    }
+}
