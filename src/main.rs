@@ -1,7 +1,11 @@
 //! The `roomaudit` command line.
 
 mod commands;
+mod evidence;
 mod output;
+mod profiles;
+mod publish;
+mod verdict_table;
 
 use clap::Parser;
 use output::Output;

@@ -1,6 +1,11 @@
 //! One file a command, each with `Args` and `run`.
 
+mod analyze;
+mod audit;
 mod init;
+mod noise;
+mod speaker;
+mod standards;
 
 use crate::output::Output;
 use miette::Result;
@@ -9,12 +14,22 @@ use std::process::ExitCode;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Init(init::Args),
+    Analyze(analyze::Args),
+    Noise(noise::Args),
+    Audit(audit::Args),
+    Speaker(speaker::Args),
+    Standards(standards::Args),
 }
 
 impl Command {
     pub(crate) fn run(self, output: Output) -> Result<ExitCode> {
         let done: Result<()> = match self {
             Self::Init(args) => init::run(args, output),
+            Self::Audit(args) => return audit::run(args, output),
+            Self::Analyze(args) => analyze::run(args, output),
+            Self::Noise(args) => noise::run(args, output),
+            Self::Speaker(args) => speaker::run(args, output),
+            Self::Standards(args) => standards::run(args, output),
         };
         done.map(|()| ExitCode::SUCCESS)
     }

@@ -154,6 +154,11 @@ impl<'a> Selection<'a> {
         self.origin.iter().copied().filter(|take| correction_id(take) == self.correction)
     }
 
+    /// The takes of this origin, whatever their correction, oldest first.
+    pub fn all_takes(&self) -> impl Iterator<Item = &'a Take> {
+        self.origin.iter().copied()
+    }
+
     /// The room's impulse responses.
     pub fn responses(&self) -> Vec<Selected<'a, Response>> {
         newest(self.takes(), |take| &take.responses, |it| (&it.loudspeaker, &it.position))

@@ -1,0 +1,121 @@
+//! `roomaudit noise`: rates a recording of silence, or a meter's spectrum.
+
+use crate::evidence::Inputs;
+use crate::evidence::noise::{NoiseFile, meter_spectrum};
+use crate::output::{Output, finite, table, warn};
+use miette::{Result, bail, miette};
+use roomaudit_analysis::{NoiseSpectrum, noise_rating_of};
+use roomaudit_dsp::{Band, BandLevel};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+
+/// Rate background noise: thirds, octaves, NR and dB(A)
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A recording of the silent room, or an NTi XL2 or Cirrus spectrum
+    file: PathBuf,
+    /// The dB SPL that a full-scale sine stands for; without it, levels are dBFS and there is no rating
+    #[arg(long, value_name = "DB", value_parser = finite)]
+    full_scale_spl: Option<f64>,
+    /// The microphone's calibration file, whose response is subtracted
+    #[arg(long, value_name = "FILE")]
+    mic_cal: Option<PathBuf>,
+    /// Which channel of the recording, counted from 1
+    #[arg(long)]
+    channel: Option<usize>,
+    /// The sample rate of a headerless file of 32-bit floats
+    #[arg(long, value_name = "HZ")]
+    rate: Option<u32>,
+}
+
+pub(crate) fn run(args: Args, output: Output) -> Result<()> {
+    if args.full_scale_spl.is_some_and(|spl| !(0.0..=200.0).contains(&spl)) {
+        bail!(
+            "--full-scale-spl must lie between 0 and 200 dB; most microphones and interfaces give 100 to 140"
+        );
+    }
+    let (spectrum, calibrated, stated_nr) = match NoiseFile::read(
+        &args.file,
+        args.channel,
+        args.rate,
+    )? {
+        NoiseFile::Meter(meter) => {
+            if args.full_scale_spl.is_some() || args.mic_cal.is_some() {
+                warn(
+                    "a meter's levels are calibrated already, so --full-scale-spl and --mic-cal are not applied",
+                );
+            }
+            (meter_spectrum(&meter), true, meter.stated_nr)
+        }
+        NoiseFile::Recording(recording) => {
+            let microphone = Inputs::new(Path::new("")).microphone(args.mic_cal.as_deref())?;
+            let spectrum = NoiseSpectrum::of_recording(
+                &recording,
+                args.full_scale_spl.unwrap_or(0.0),
+                &microphone,
+            );
+            (
+                spectrum.map_err(|reason| {
+                    miette!("{} cannot be rated: {reason}", args.file.display())
+                })?,
+                args.full_scale_spl.is_some(),
+                None,
+            )
+        }
+    };
+    let uncalibrated = || "the levels are dBFS; give --full-scale-spl to rate them".to_owned();
+    let rating = if calibrated {
+        spectrum.rating().map_err(|reason| reason.to_string())
+    } else {
+        Err(uncalibrated())
+    };
+    let (unit, weighted_db) =
+        (if calibrated { "dB SPL" } else { "dBFS" }, spectrum.a_weighted_db());
+    let printed = json!({
+        "nr": rating.as_ref().ok().map(|it| it.0),
+        "nr_band_hz": rating.as_ref().ok().map(|it| it.1),
+        "reason": rating.as_ref().err(),
+        "stated_nr": stated_nr,
+        "la_db": calibrated.then_some(weighted_db),
+        "unit": unit,
+        "octaves": spectrum.octaves,
+        "thirds": spectrum.thirds,
+        "hum": spectrum.hum,
+    });
+    output.print(&printed, || {
+        let mut text = bands_table(&spectrum, unit, calibrated);
+        text += &match &rating {
+            Ok((rating, band)) => {
+                format!("\nNR {rating:.1}, set by the {band} octave; {weighted_db:.1} dB(A)\n")
+            }
+            Err(reason) => format!("\nNo rating: {reason}\n"),
+        };
+        text.extend(stated_nr.map(|stated| format!("The meter states NR {stated}.\n")));
+        text.extend(
+            spectrum.hum.iter().map(|hum| format!("It holds {} Hz mains hum.\n", hum.mains_hz)),
+        );
+        text
+    })
+}
+
+fn bands_table(spectrum: &NoiseSpectrum, unit: &str, calibrated: bool) -> String {
+    let figure = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.1}"));
+    let mut rows = vec![vec![
+        "octave".to_owned(),
+        unit.to_owned(),
+        if calibrated { "NR" } else { "" }.to_owned(),
+    ]];
+    rows[0].extend((!spectrum.thirds.is_empty()).then(|| "thirds".to_owned()));
+    for &octave in &spectrum.octaves {
+        let Some(band) = Band::octave(octave.band_hz) else { continue };
+        let thirds =
+            band.parts().into_iter().map(|third| figure(BandLevel::find(&spectrum.thirds, third)));
+        let cells = [
+            band.to_string(),
+            figure(Some(octave.level_db)),
+            figure(noise_rating_of(octave).filter(|_| calibrated)),
+        ];
+        rows.push(cells.into_iter().chain(thirds).collect());
+    }
+    table(&rows, 0)
+}

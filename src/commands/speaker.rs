@@ -1,0 +1,112 @@
+//! `roomaudit speaker`: judges a polar set without a survey.
+
+use crate::evidence::{Inputs, polar};
+use crate::output::{Output, table};
+use crate::publish::Files;
+use crate::{profiles, verdict_table};
+use miette::{Result, bail};
+use roomaudit_analysis::BandEstimate;
+use roomaudit_criteria::{Audit, Evidence, Scope, UnitEvidence};
+use roomaudit_dsp::BandLevel;
+use serde::Serialize;
+use std::path::{Path, PathBuf};
+
+/// Judge a loudspeaker's polar set, such as a reviewer's scan, without a survey
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The horizontal orbit: a Klippel export, or a folder with a file for each angle
+    #[arg(long, value_name = "FILE")]
+    horizontal: PathBuf,
+    /// The vertical orbit; without it, symmetry round the axis is assumed
+    #[arg(long, value_name = "FILE")]
+    vertical: Option<PathBuf>,
+    /// The loudspeaker's name in the report [default: its folder's]
+    #[arg(long)]
+    name: Option<String>,
+    /// A standard's id or a profile file; may be repeated [default: all that judge loudspeakers]
+    #[arg(long, value_name = "ID")]
+    standard: Vec<String>,
+    /// Write reports into this folder
+    #[arg(long)]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    files: Files,
+}
+
+#[derive(Serialize)]
+struct Printed<'a> {
+    directivity_index: Vec<BandLevel>,
+    /// Why bands are missing from the index.
+    reason: Option<String>,
+    assumptions: &'a [String],
+    #[serde(flatten)]
+    audit: &'a Audit,
+}
+
+pub(crate) fn run(args: Args, output: Output) -> Result<()> {
+    let profiles = profiles::load_all(&args.standard)?;
+    if !profiles.iter().any(|profile| profile.covers(Scope::Loudspeakers)) {
+        bail!("no chosen standard has a clause on loudspeakers; choose another");
+    }
+    let folder = if args.horizontal.is_dir() {
+        &args.horizontal
+    } else {
+        args.horizontal.parent().unwrap_or(Path::new(""))
+    };
+    let folder_name = std::path::absolute(folder.join("."))
+        .ok()
+        .and_then(|it| Some(it.file_name()?.to_string_lossy().into_owned()));
+    let mut unit = UnitEvidence::new(&args.name.or(folder_name).unwrap_or("Loudspeaker".into()));
+    let inputs = Inputs::new(folder);
+    polar::import(&mut unit, &args.horizontal, args.vertical.as_deref(), &inputs)?;
+    let directivity = match unit.directivity.clone().map(|it| it.value) {
+        Some(Ok(directivity)) => directivity,
+        other => bail!(
+            "{} cannot be used: {}",
+            args.horizontal.display(),
+            other.and_then(Result::err).map_or(String::new(), |it| it.to_string())
+        ),
+    };
+    let mut evidence = Evidence::default();
+    evidence.units.push(unit);
+    inputs.add_to(&mut evidence);
+    let audit = Audit::new(&evidence, &profiles, Some(Scope::Loudspeakers));
+    let written = args
+        .out
+        .map(|out| args.files.write(&out, &audit, &evidence, None))
+        .transpose()?
+        .unwrap_or_default();
+
+    let index = BandEstimate::levels(&directivity.index);
+    let judged = directivity.index.iter().filter(|point| point.band.is_within(250.0, 16000.0));
+    let reason = judged
+        .filter_map(|point| point.estimate.reading().err())
+        .next_back()
+        .map(|reason| reason.to_string());
+    let printed = Printed {
+        directivity_index: index,
+        reason,
+        assumptions: &directivity.assumptions,
+        audit: &audit,
+    };
+    output.print(&printed, || {
+        let figure = |estimate: &roomaudit_analysis::Estimate| {
+            estimate.value().map_or("–".to_owned(), |db| format!("{db:.1}"))
+        };
+        let mut rows =
+            vec![["band", "index dB", "−30°", "−10°", "+10°", "+30°"].map(String::from).to_vec()];
+        for point in directivity.index.iter().filter(|point| point.band.is_within(40.0, 16000.0)) {
+            let deviations = [-30.0, -10.0, 10.0, 30.0]
+                .map(|angle_deg| figure(&directivity.horizontal.deviation(angle_deg, point.band)));
+            rows.push(
+                [point.band.to_string(), figure(&point.estimate)]
+                    .into_iter()
+                    .chain(deviations)
+                    .collect(),
+            );
+        }
+        let notes: String = directivity.assumptions.iter().map(|it| format!("{it}\n")).collect();
+        let text = format!("{}{notes}\n{}", table(&rows, 0), verdict_table::render(&audit));
+        written.iter().fold(text, |text, path| format!("{text}Wrote {}\n", path.display()))
+    })
+}
