@@ -3,8 +3,11 @@
 mod commands;
 mod evidence;
 mod output;
+mod playback;
 mod profiles;
 mod publish;
+mod spatial_flags;
+mod stream;
 mod verdict_table;
 
 use clap::Parser;

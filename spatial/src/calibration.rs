@@ -1,7 +1,7 @@
 //! A layout together with what makes its loudspeakers alike at the listener.
 
 use roomaudit_dsp::{Correction, db_to_gain, gain_to_db};
-use roomaudit_survey::Layout;
+use roomaudit_survey::{Crossover, Layout};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -24,13 +24,16 @@ pub enum TrimSource {
     Simulated,
 }
 
-/// Bass management that is this program's to do.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Crossover {
-    /// The name of the loudspeaker that plays the bass of the others.
-    pub subwoofer: String,
-    /// The frequency of the fourth-order Linkwitz-Riley filters.
-    pub freq_hz: f64,
+impl TrimSource {
+    /// In a few words, for people.
+    pub const fn description(self) -> &'static str {
+        match self {
+            Self::None => "no trims",
+            Self::Distances => "levels and delays from the distances",
+            Self::Measured => "levels, delays and polarity as measured",
+            Self::Simulated => "levels, delays and polarity from the simulated room",
+        }
+    }
 }
 
 /// Everything needed to play on a room's loudspeakers. Plug-ins store it in the host's project.
@@ -91,6 +94,14 @@ impl Calibration {
             && names().eq(self.corrections.iter().map(|correction| &correction.name))
             && self.crossover.iter().all(|bass| names().any(|name| *name == bass.subwoofer));
         whole.then_some(()).ok_or(Error::Mismatch)
+    }
+
+    /// Whether it leaves every feed as it is.
+    pub fn is_neutral(&self) -> bool {
+        let neutral = |c: &Correction| {
+            c.gain_db == 0.0 && c.delay_ms == 0.0 && !c.inverted && c.filters.is_empty()
+        };
+        self.crossover.is_none() && self.corrections.iter().all(neutral)
     }
 
     /// Each loudspeaker's level trim as a factor, negative for reversed polarity.

@@ -42,6 +42,11 @@ pub enum Error {
         "the fixed 5.1 decoder is first order, single band, and needs loudspeakers near ±30° and ±110°; use AllRAD instead"
     )]
     NotFiveOne,
+    /// AmbDec cannot hold the decoder.
+    #[error(
+        "AmbDec takes decoders up to third order for four or more loudspeakers; export for the IEM plug-ins instead"
+    )]
+    AmbDec,
     /// A calibration does not match its layout.
     #[error(
         "the calibration does not match the layout's loudspeakers; make it again from the survey"
@@ -49,7 +54,7 @@ pub enum Error {
     Mismatch,
     /// A crossover lies outside what the sample rate allows.
     #[error(
-        "a crossover at {freq_hz} Hz cannot run at {rate_hz} Hz; keep it between 20 Hz and half the rate"
+        "a crossover at {freq_hz} Hz cannot run at {rate_hz} Hz; keep it between 10 Hz and half the rate"
     )]
     Crossover {
         /// The crossover frequency.

@@ -8,20 +8,26 @@ mod ambisonics;
 mod calibration;
 mod convert;
 mod error;
+mod export;
 pub mod field;
 mod panning;
 mod process;
 mod quality;
+mod render;
 mod sphere;
+mod trajectory;
 mod vbap;
 
 pub use ambisonics::{
     DUAL_BAND_HZ, Decoder, DecoderOptions, MAX_ORDER, Method, Weighting, harmonics,
 };
-pub use calibration::{Calibration, Crossover, TrimSource};
+pub use calibration::{Calibration, TrimSource};
 pub use convert::{Converter, Rotation, Source, Target, Tetrahedron, VirtualMicrophone};
 pub use error::Error;
+pub use export::{ambdec_preset, iem_configuration};
 pub use panning::{Panner, Technique};
 pub use process::{DecoderProcessor, MonitorProcessor, PannerProcessor};
 pub use quality::{Phantom, Quality};
+pub use render::Renderer;
+pub use trajectory::Trajectory;
 pub use vbap::{MAX_SPREAD_DEG, Vbap};

@@ -4,17 +4,19 @@ use std::path::PathBuf;
 
 use miette::{IntoDiagnostic, Result, bail};
 use roomaudit_formats::{create_folder, write_new};
-use roomaudit_survey::{Layout, ROOM_FILE_NAME, Room, Survey, room_template};
+use roomaudit_survey::{ROOM_FILE_NAME, Room, Survey, room_template};
 use serde_json::json;
 
 use crate::output::Output;
+use crate::playback;
 
 /// Start a survey: a folder with a commented room.yaml
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The survey's folder; it is created if need be
     dir: PathBuf,
-    /// A layout's name (stereo, 5.1, 7.1.4, 22.2, 4+5+0, ring-8, …)
+    /// A layout's name (stereo, 5.1, 7.1.4, 22.2, 4+5+0, ring-8, …), an AmbDec preset or an IEM
+    /// configuration
     #[arg(long, default_value = "stereo")]
     layout: String,
     /// The room's length (front to back), width and height in metres
@@ -23,7 +25,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, output: Output) -> Result<()> {
-    let layout = Layout::named(&args.layout).into_diagnostic()?;
+    let layout = playback::layout(&args.layout)?;
     let absolute = std::path::absolute(&args.dir).unwrap_or_default();
     let name = absolute.file_name().map_or("Listening room".into(), |name| name.to_string_lossy());
     let text = room_template(&name, &layout, &args.size);

@@ -2,8 +2,12 @@
 
 mod analyze;
 mod audit;
+mod convert;
+mod decoder;
 mod init;
 mod noise;
+mod pan;
+mod render;
 mod speaker;
 mod standards;
 
@@ -19,11 +23,19 @@ pub(crate) enum Command {
     Audit(audit::Args),
     Speaker(speaker::Args),
     Standards(standards::Args),
+    Pan(pan::Args),
+    Decoder(decoder::Args),
+    Render(render::Args),
+    Convert(convert::Args),
 }
 
 impl Command {
     pub(crate) fn run(self, output: Output) -> Result<ExitCode> {
         let done: Result<()> = match self {
+            Self::Convert(args) => convert::run(args, output),
+            Self::Render(args) => render::run(args, output),
+            Self::Decoder(args) => decoder::run(args, output),
+            Self::Pan(args) => pan::run(args, output),
             Self::Init(args) => init::run(args, output),
             Self::Audit(args) => return audit::run(args, output),
             Self::Analyze(args) => analyze::run(args, output),

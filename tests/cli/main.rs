@@ -7,4 +7,5 @@
 )]
 
 mod init;
+mod spatial;
 mod support;

@@ -10,7 +10,7 @@ pub use decoder::{Decoder, DecoderOptions, MAX_ORDER};
 pub use filters::DUAL_BAND_HZ;
 pub(crate) use filters::{BandSplitter, near_field_compensation};
 pub use harmonics::harmonics;
-pub(crate) use harmonics::{channel_count, order_of, write_harmonics};
+pub(crate) use harmonics::{channel_count, is_horizontal, order_of, write_harmonics};
 pub use methods::Method;
 pub use weights::Weighting;
 

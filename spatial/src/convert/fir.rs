@@ -22,7 +22,7 @@ impl FirBank {
     /// Gives the frames whose future is known by now; after the `last` block, that is silence.
     pub(super) fn push(&mut self, block: Block, last: bool) -> Block {
         let half = self.half_length;
-        let filter = |((held, fresh), taps): ((&mut Vec<f32>, Vec<f32>), &Option<Vec<f32>>)| {
+        let filter = |held: &mut Vec<f32>, fresh: Vec<f32>, taps: Option<&[f32]>| {
             held.extend(fresh);
             if last {
                 held.resize(held.len() + half, 0.0);
@@ -38,6 +38,7 @@ impl FirBank {
             held.drain(..ready);
             filtered
         };
-        self.held.iter_mut().zip(block).zip(&self.filters).map(filter).collect()
+        let channels = self.held.iter_mut().zip(block).zip(&self.filters);
+        channels.map(|((held, fresh), taps)| filter(held, fresh, taps.as_deref())).collect()
     }
 }

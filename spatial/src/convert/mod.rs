@@ -136,6 +136,7 @@ impl Converter {
 
     fn run(&mut self, block: Block, last: bool) -> Block {
         self.stages.iter_mut().fold(block, |block, stage| match stage {
+            Stage::Mix(matrix) if matrix.is_square() && matrix.is_identity(0.0) => block,
             Stage::Mix(matrix) => mix(matrix, &block),
             Stage::Filter(bank) => bank.push(block, last),
         })

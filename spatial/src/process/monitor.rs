@@ -47,8 +47,8 @@ impl MonitorProcessor {
         let mut bass = None;
         let mut high_pass = None;
         if let Some(crossover) = &calibration.crossover {
-            let freq_hz = crossover.freq_hz;
-            if !(20.0..rate_hz / 2.0).contains(&freq_hz) {
+            let freq_hz = crossover.crossover_hz;
+            if !(10.0..rate_hz / 2.0).contains(&freq_hz) {
                 return Err(Error::Crossover { freq_hz, rate_hz });
             }
             let (low, high) = Cascade::linkwitz_riley(freq_hz, rate_hz);

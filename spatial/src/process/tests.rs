@@ -1,12 +1,10 @@
 use std::f64::consts::TAU;
 
 use roomaudit_dsp::{Complex64, Correction, Filter, FilterKind, Noise, gain_to_db, spectrum};
-use roomaudit_survey::{Direction, Layout};
+use roomaudit_survey::{Crossover, Direction, Layout};
 
 use super::*;
-use crate::{
-    Calibration, Crossover, Decoder, DecoderOptions, Panner, Technique, TrimSource, Weighting,
-};
+use crate::{Calibration, Decoder, DecoderOptions, Panner, Technique, TrimSource, Weighting};
 
 const RATE_HZ: f64 = 48000.0;
 /// So that a bin is 10 Hz wide.
@@ -99,7 +97,7 @@ fn the_bypass_is_flat_on_time_and_at_the_mean_level() {
 #[test]
 fn bass_management_moves_the_bass_to_the_subwoofer_and_loses_nothing() {
     let mut calibration = Calibration::none(Layout::named("2.1").unwrap());
-    calibration.crossover = Some(Crossover { subwoofer: "LFE".into(), freq_hz: 80.0 });
+    calibration.crossover = Some(Crossover::new("LFE", 80.0));
     let mut channels = vec![impulse(), vec![0.0; FRAMES], vec![0.0; FRAMES]];
     MonitorProcessor::new(&calibration, RATE_HZ).unwrap().process(&mut channels);
     for freq_hz in [20, 80, 1000] {

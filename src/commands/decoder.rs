@@ -1,0 +1,123 @@
+//! `roomaudit decoder`: designs an ambisonic decoder and exports it.
+
+use std::path::{Path, PathBuf};
+
+use miette::{IntoDiagnostic, Result, bail};
+use roomaudit_formats::write_atomic;
+use roomaudit_spatial::{
+    Calibration, DUAL_BAND_HZ, Decoder, Quality, ambdec_preset, iem_configuration,
+};
+use serde_json::json;
+
+use crate::output::{Output, table, warn};
+use crate::playback::{Filters, LayoutArgs, describe};
+use crate::spatial_flags::DecoderArgs;
+
+/// Design an ambisonic decoder, and export it for AmbDec or the IEM plug-ins
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    layout: LayoutArgs,
+    /// The ambisonic order, 1 to 5
+    #[arg(long)]
+    order: usize,
+    #[command(flatten)]
+    design: DecoderArgs,
+    /// Write a preset: NAME.ambdec for AmbDec, NAME.json for the IEM plug-ins
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// The preset's format, if the file's name does not tell it
+    #[arg(long, value_enum, requires = "out")]
+    format: Option<Format>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Ambdec,
+    Iem,
+}
+
+pub(crate) fn run(args: Args, output: Output) -> Result<()> {
+    let calibration = args.layout.open(Filters::Without)?;
+    let decoder = args.design.design(&calibration.layout, args.order)?;
+    if let Some(path) = &args.out {
+        export(&args, path, &decoder, &calibration)?;
+    }
+    let matrix = calibration.fold_into(&decoder.matrix());
+    let (options, quality) = (decoder.options(), decoder.quality());
+    let loudspeakers = calibration.layout.loudspeakers.iter().zip(&calibration.corrections).map(|(p, c)| {
+        json!({"name": p.name, "output": p.output, "gain_db": c.gain_db, "delay_ms": c.delay_ms, "inverted": c.inverted})
+    });
+    let low_band = || json!({"crossover_hz": DUAL_BAND_HZ, "matrix": calibration.fold_into(decoder.unweighted_matrix())});
+    let result = json!({
+        "order": options.order,
+        "vertical_order": decoder.vertical_order(),
+        "method": decoder.method(),
+        "weights": options.weighting,
+        "calibration": calibration.source,
+        "loudspeakers": loudspeakers.collect::<Vec<_>>(),
+        "matrix": matrix,
+        "low_band": options.dual_band.then(low_band),
+        "near_field_distance_m": args.design.near_field.then(|| calibration.mean_distance_m()),
+        "quality": quality,
+    });
+    output.print(&result, || {
+        let Quality { energy_spread_db, largest_gain, mean_re, mean_rv, largest_error_deg, .. } = quality;
+        format!(
+            "Order {}, {}, {} weights{}; columns in ACN order for SN3D signals.\n\n{}\n\
+             Loudness varies by {energy_spread_db:.1} dB, the largest gain is {largest_gain:.2}, mean |rE| \
+             {mean_re:.2}, mean |rV| {mean_rv:.2}, largest direction error {largest_error_deg:.0}°.\n{}\n{}",
+            options.order,
+            decoder.method().name(),
+            options.weighting.name(),
+            if options.dual_band { " (upper band)" } else { "" },
+            matrix_table(&matrix, &calibration),
+            describe(&calibration),
+            args.out.as_ref().map_or(String::new(), |path| format!("Wrote {}.", path.display())),
+        )
+    })
+}
+
+/// Without the columns that are zero throughout.
+fn matrix_table(matrix: &[Vec<f64>], calibration: &Calibration) -> String {
+    let columns = 0..matrix.first().map_or(0, Vec::len);
+    let used: Vec<usize> =
+        columns.filter(|&acn| matrix.iter().any(|row| row[acn] != 0.0)).collect();
+    let titles = ["Loudspeaker".into(), "Delay ms".into()]
+        .into_iter()
+        .chain(used.iter().map(usize::to_string));
+    let mut rows = vec![titles.collect()];
+    for (row, correction) in matrix.iter().zip(&calibration.corrections) {
+        let start = [correction.name.clone(), format!("{:.3}", correction.delay_ms)];
+        rows.push(
+            start.into_iter().chain(used.iter().map(|&acn| format!("{:.4}", row[acn]))).collect(),
+        );
+    }
+    table(&rows, 1)
+}
+
+fn export(args: &Args, path: &Path, decoder: &Decoder, calibration: &Calibration) -> Result<()> {
+    args.layout.refuse_to_replace(path)?;
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let text = match (args.format, extension.as_str()) {
+        (Some(Format::Ambdec), _) | (None, "ambdec") => {
+            ambdec_preset(decoder, calibration, args.design.near_field)
+        }
+        (Some(Format::Iem), _) | (None, "json") => {
+            if decoder.options().dual_band || args.design.near_field {
+                warn("the IEM format holds one band and no near-field compensation");
+            }
+            if calibration.corrections.iter().any(|correction| correction.delay_ms > 0.0) {
+                warn(
+                    "the IEM decoder has no delays: load the file into its DistanceCompensator too, with gain compensation off",
+                );
+            }
+            iem_configuration(decoder, calibration)
+        }
+        _ => bail!(
+            "cannot tell the format of {}; name it .ambdec or .json, or give --format",
+            path.display()
+        ),
+    };
+    write_atomic(path, text.into_diagnostic()?).into_diagnostic()
+}

@@ -1,0 +1,154 @@
+//! Audio files in and out a block at a time, for `render` and `convert`.
+
+use std::path::{Path, PathBuf};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use miette::{IntoDiagnostic, Result, bail};
+use roomaudit_dsp::gain_to_db;
+use roomaudit_formats::{AudioReader, WavKind, WavWriter};
+use serde::Serialize;
+
+use crate::output::warn;
+
+/// Small enough for 64 channels to stay in the cache.
+const BLOCK_FRAMES: usize = 2048;
+
+/// One vector of samples for each channel.
+pub(crate) type Block = Vec<Vec<f32>>;
+
+/// The channels of one or more files, side by side.
+pub(crate) struct Input {
+    paths: Vec<PathBuf>,
+    readers: Vec<AudioReader>,
+    pub(crate) rate_hz: u32,
+    pub(crate) channels: usize,
+    /// `None` where a file does not say.
+    pub(crate) frames: Option<u64>,
+}
+
+impl Input {
+    pub(crate) fn open(paths: &[PathBuf]) -> Result<Self> {
+        let opened = paths.iter().map(|path| AudioReader::open(path));
+        let readers = opened.collect::<Result<Vec<_>, _>>().into_diagnostic()?;
+        let Some(first) = readers.first() else { bail!("no input was given") };
+        let (rate_hz, frames) = (first.rate_hz(), first.frames());
+        if let Some((other, path)) = readers.iter().zip(paths).find(|(r, _)| r.rate_hz() != rate_hz)
+        {
+            let (first, path, other_hz) = (paths[0].display(), path.display(), other.rate_hz());
+            bail!("{path} is at {other_hz} Hz and {first} at {rate_hz} Hz; resample one of them");
+        }
+        let channels = readers.iter().map(AudioReader::channels).sum();
+        Ok(Self { paths: paths.to_vec(), readers, rate_hz, channels, frames })
+    }
+
+    pub(crate) fn is_amb(&self) -> bool {
+        self.readers.iter().any(AudioReader::is_amb)
+    }
+
+    /// Hands every block to `consume`, under a progress bar.
+    pub(crate) fn for_each(mut self, mut consume: impl FnMut(Block) -> Result<()>) -> Result<()> {
+        let bar = self.frames.map_or_else(ProgressBar::no_length, ProgressBar::new);
+        bar.set_style(
+            ProgressStyle::with_template("{wide_bar} {percent:>3} %, {eta} left")
+                .into_diagnostic()?,
+        );
+        loop {
+            let mut block = Block::new();
+            for (reader, path) in self.readers.iter_mut().zip(&self.paths) {
+                let mut part = Block::new();
+                let frames = reader.read(&mut part, BLOCK_FRAMES).into_diagnostic()?;
+                if block.first().is_some_and(|first| first.len() != frames) {
+                    let (first, path) = (self.paths[0].display(), path.display());
+                    bail!(
+                        "{first} and {path} differ in length; give the channels of one recording"
+                    );
+                }
+                block.append(&mut part);
+            }
+            match block.first().map_or(0, Vec::len) {
+                0 => break,
+                frames => bar.inc(frames as u64),
+            }
+            consume(block)?;
+        }
+        bar.finish_and_clear();
+        Ok(())
+    }
+}
+
+pub(crate) fn refuse_to_replace(inputs: &[PathBuf], output: &Path) -> Result<()> {
+    let Ok(existing) = output.canonicalize() else { return Ok(()) };
+    if inputs.iter().any(|path| path.canonicalize().is_ok_and(|path| path == existing)) {
+        bail!("{} is an input and would be lost; choose another name", output.display());
+    }
+    Ok(())
+}
+
+/// Float WAV files that appear only once they are whole.
+pub(crate) struct Sink {
+    writers: Vec<WavWriter>,
+    written: Written,
+}
+
+/// What a [`Sink`] took.
+#[derive(Serialize)]
+pub(crate) struct Written {
+    files: Vec<String>,
+    rate_hz: u32,
+    channels: usize,
+    frames: u64,
+    peak: f32,
+}
+
+impl Sink {
+    /// All channels in one file, or one in each.
+    pub(crate) fn create(
+        paths: &[PathBuf],
+        input: &Input,
+        channels: usize,
+        kind: WavKind,
+    ) -> Result<Self> {
+        let create = |path: &PathBuf| {
+            refuse_to_replace(&input.paths, path)?;
+            WavWriter::create(path, input.rate_hz, channels / paths.len(), kind).into_diagnostic()
+        };
+        let files = paths.iter().map(|path| path.display().to_string()).collect();
+        let written = Written { files, rate_hz: input.rate_hz, channels, frames: 0, peak: 0.0 };
+        Ok(Self { writers: paths.iter().map(create).collect::<Result<_>>()?, written })
+    }
+
+    pub(crate) fn write(&mut self, block: &[Vec<f32>]) -> Result<()> {
+        // The bits of magnitudes sort as the magnitudes do, and integers are searched in parallel.
+        let loudest =
+            |samples: &Vec<f32>| samples.iter().map(|s| s.abs().to_bits() as i32).fold(0, i32::max);
+        let peak = f32::from_bits(block.iter().map(loudest).fold(0, i32::max) as u32);
+        self.written.peak = self.written.peak.max(peak);
+        self.written.frames += block.first().map_or(0, Vec::len) as u64;
+        let parts = block.chunks(block.len() / self.writers.len());
+        self.writers
+            .iter_mut()
+            .zip(parts)
+            .try_for_each(|(writer, part)| writer.write(part))
+            .into_diagnostic()
+    }
+
+    pub(crate) fn finish(self) -> Result<Written> {
+        self.writers.into_iter().try_for_each(WavWriter::finish).into_diagnostic()?;
+        if self.written.peak > 1.0 {
+            let over_db = gain_to_db(f64::from(self.written.peak));
+            warn(format!(
+                "the output peaks {over_db:.1} dB over full scale; the file keeps that, but turn it down before playing"
+            ));
+        }
+        Ok(self.written)
+    }
+}
+
+impl std::fmt::Display for Written {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { files, rate_hz, channels, frames, .. } = self;
+        let (files, duration_s) = (files.join(", "), *frames as f64 / f64::from(*rate_hz));
+        let plural = if *channels == 1 { "" } else { "s" };
+        write!(f, "Wrote {files}: {channels} channel{plural}, {duration_s:.2} s at {rate_hz} Hz.")
+    }
+}
