@@ -61,7 +61,7 @@ impl Report {
         for block in self.sections.iter().flat_map(|section| &section.blocks) {
             if let Block::Table(table) = block {
                 let name = format!("{}.csv", unique_slug(&table.id, &mut taken));
-                files.push(CsvFile { name, bytes: table.to_csv(self.stamp.as_deref())? });
+                files.push(CsvFile { name, bytes: table.stamped_csv(self.stamp.as_deref())? });
             }
         }
         Ok(files)

@@ -19,8 +19,10 @@
 //! ```
 
 mod document;
+mod field;
 mod font;
 mod html;
+mod listening;
 mod pdf;
 mod plot;
 mod scene;
@@ -28,6 +30,8 @@ mod table;
 mod text;
 
 pub use document::{Figure, Report, Section};
+pub use field::{drive_name, field_csv, field_plot, field_report};
+pub use listening::listening_report;
 pub use pdf::Paper;
 pub use plot::{Axis, Graphic, HeatMap, Mask, Plot, Polar, Series, Shape, Symbol, Waterfall};
 pub use table::{CsvFile, Table};

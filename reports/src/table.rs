@@ -78,8 +78,16 @@ impl Table {
         }
     }
 
+    /// The content of the table's [`CsvFile`].
+    ///
+    /// # Errors
+    /// [`Error::Csv`] if the CSV library refuses the table.
+    pub fn to_csv(&self) -> Result<Vec<u8>, Error> {
+        self.stamped_csv(None)
+    }
+
     /// The report's stamp becomes a last column, so that it survives when rows are copied elsewhere.
-    pub(crate) fn to_csv(&self, stamp: Option<&str>) -> Result<Vec<u8>, Error> {
+    pub(crate) fn stamped_csv(&self, stamp: Option<&str>) -> Result<Vec<u8>, Error> {
         let refused = |error: &dyn std::error::Error| Error::Csv(error.to_string());
         let mut writer = csv::Writer::from_writer("\u{feff}".as_bytes().to_vec());
         let titles =

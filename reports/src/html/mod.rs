@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::document::{Block, unique_slug};
 use crate::text::Style;
-use crate::{Figure, Report, Status, Table, Text};
+use crate::{Figure, Graphic, Plot, Report, Status, Table, Text};
 use markup::Markup;
 
 /// The widths, in points, that figures are laid out for. A phone gets its own layout, not a shrunken one.
@@ -51,6 +51,19 @@ pub(crate) fn page(report: &Report) -> String {
         page.body.raw("</section>\n");
     }
     page.finish()
+}
+
+impl Plot {
+    /// The plot alone, as an SVG file.
+    pub fn to_svg(&self, title: &str) -> String {
+        let mut out = Markup::default();
+        svg::Drawings::default().write_file(
+            &mut out,
+            &Graphic::from(self.clone()).draw(FULL_WIDTH),
+            title,
+        );
+        out.into_string()
+    }
 }
 
 impl Page<'_> {

@@ -38,6 +38,22 @@ impl Drawings {
         out.raw("</svg>\n");
     }
 
+    /// Unlike a drawing in the page, a file has no style sheet to lean on.
+    pub(super) fn write_file(&mut self, out: &mut Markup, picture: &Picture, title: &str) {
+        out.raw("<svg xmlns=\"http://www.w3.org/2000/svg\" fill-rule=\"evenodd\" stroke-linejoin=\"round\"");
+        out.attribute("font-family", "Arial, Helvetica, sans-serif")
+            .attribute("width", format!("{}pt", picture.width));
+        out.attribute(
+            "viewBox",
+            format!("0 0 {} {}", tenths(picture.width), tenths(picture.height)),
+        );
+        out.raw("><title>")
+            .text(title)
+            .raw("</title><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>");
+        self.scene(out, &picture.scene);
+        out.raw("</svg>\n");
+    }
+
     fn scene(&mut self, out: &mut Markup, scene: &Scene) {
         for item in &scene.items {
             match item {
