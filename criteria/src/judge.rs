@@ -120,6 +120,7 @@ fn judge_sample(limit: &Limit, sample: Sample, evidence: &Evidence) -> Finding {
         position: sample.position,
         detail: sample.detail,
         limit: limit.describe(|it| term(it).ok()),
+        window_ms: limit.window_ms,
         basis: limit.basis,
         limit_note: limit.note.clone(),
         note: sample.note,

@@ -122,6 +122,9 @@ pub struct Finding {
     pub detail: Option<String>,
     /// The limit in words.
     pub limit: String,
+    /// For a reflection, how long after the direct sound the limit holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window_ms: Option<f64>,
     /// How far the limit can be trusted.
     pub basis: Basis,
     /// The profile's note on the limit.
