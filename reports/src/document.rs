@@ -11,6 +11,7 @@ pub struct Report {
     pub(crate) subtitle: String,
     pub(crate) stamp: Option<String>,
     pub(crate) sections: Vec<Section>,
+    data: Vec<Table>,
 }
 
 impl Report {
@@ -38,6 +39,11 @@ impl Report {
         }
     }
 
+    /// Adds a table that is written as CSV only.
+    pub fn data(&mut self, table: Table) {
+        self.data.push(table);
+    }
+
     /// One self-contained HTML page.
     pub fn to_html(&self) -> String {
         crate::html::page(self)
@@ -57,14 +63,18 @@ impl Report {
     /// [`Error::Csv`] if the CSV library refuses a table.
     pub fn to_csv(&self) -> Result<Vec<CsvFile>, Error> {
         let mut taken = BTreeSet::new();
-        let mut files = Vec::new();
-        for block in self.sections.iter().flat_map(|section| &section.blocks) {
-            if let Block::Table(table) = block {
-                let name = format!("{}.csv", unique_slug(&table.id, &mut taken));
-                files.push(CsvFile { name, bytes: table.stamped_csv(self.stamp.as_deref())? });
-            }
-        }
-        Ok(files)
+        let shown =
+            self.sections.iter().flat_map(|section| &section.blocks).filter_map(
+                |block| match block {
+                    Block::Table(table) => Some(table),
+                    _ => None,
+                },
+            );
+        let file = |table: &Table| {
+            let name = format!("{}.csv", unique_slug(&table.id, &mut taken));
+            Ok(CsvFile { name, bytes: table.stamped_csv(self.stamp.as_deref())? })
+        };
+        shown.chain(&self.data).map(file).collect()
     }
 
     /// The caption of the table or figure that is called `label`.
@@ -171,6 +181,11 @@ impl Section {
         if !table.rows.is_empty() {
             self.blocks.push(Block::Table(table));
         }
+    }
+
+    /// Appends two figures that belong side by side.
+    pub fn figure_row(&mut self, figures: [Figure; 2]) {
+        self.blocks.push(Block::Figures(figures.map(Figure::half).into()));
     }
 
     /// Appends a figure. Two half-width figures in a row stand side by side.

@@ -18,6 +18,7 @@
 //! # Ok::<(), roomaudit_reports::Error>(())
 //! ```
 
+mod audit;
 mod document;
 mod field;
 mod font;
@@ -29,6 +30,7 @@ mod scene;
 mod table;
 mod text;
 
+pub use audit::audit_report;
 pub use document::{Figure, Report, Section};
 pub use field::{drive_name, field_csv, field_plot, field_report};
 pub use listening::listening_report;

@@ -183,6 +183,11 @@ impl Text {
         self
     }
 
+    /// Appends other text on a new line, unless it is empty.
+    pub fn append_line(self, other: Text) -> Self {
+        if other.spans.is_empty() { self } else { self.line().append(other) }
+    }
+
     fn at_line_start(&self) -> bool {
         self.spans.last().is_none_or(|span| span.text.ends_with('\n'))
     }

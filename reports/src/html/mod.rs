@@ -133,9 +133,11 @@ impl Page<'_> {
             }
             Block::Table(table) => self.table(table),
             Block::Figures(figures) => {
+                self.body.raw("<div>");
                 for figure in figures {
                     self.figure(figure);
                 }
+                self.body.raw("</div>\n");
             }
         }
     }

@@ -1,0 +1,104 @@
+//! This audit against an earlier one.
+
+use roomaudit_criteria::{Audit, ClauseResult, Quantity};
+
+use super::curves::{curve, has_curve, mask, value_axis};
+use super::words::{self, clause_verdict, overall};
+use super::{Case, findings};
+use crate::{Axis, Figure, Mark, Plot, Section, Table, Text};
+
+pub(super) fn section(case: &Case) -> Section {
+    let mut section = Section::new("Before and after");
+    let (after, Some(before)) = (case.audit, case.audit.before.as_deref()) else { return section };
+    section.facts([("Before", describe(before)), ("After", describe(after))]);
+    let pairs = after
+        .standards
+        .iter()
+        .filter_map(|now| Some((before.standards.iter().find(|it| it.id == now.id)?, now)));
+    let pairs: Vec<_> = pairs.collect();
+    let mut table = Table::new(
+        "before-and-after",
+        "Each standard, and the clauses whose verdict changed or that still fail.",
+    )
+    .columns(["Standard", "Clause", "Before", "After"]);
+    for (then, now) in &pairs {
+        table.row([
+            Text::new().strong(&now.title),
+            Text::new().strong("All"),
+            overall(then.verdict).into(),
+            overall(now.verdict).into(),
+        ]);
+        for clause in &now.clauses {
+            let earlier = then.clauses.iter().find(|it| it.id == clause.id);
+            if let Some(earlier) = earlier.filter(|it| {
+                it.verdict != clause.verdict || it.verdict == roomaudit_criteria::Verdict::Fail
+            }) {
+                table.row([
+                    (&now.title).into(),
+                    (&clause.title).into(),
+                    outcome(earlier),
+                    outcome(clause),
+                ]);
+            }
+        }
+    }
+    section.table(table);
+    for quantity in [Quantity::RoomResponse, Quantity::FrontSpread, Quantity::ReverberationTime] {
+        // One standard's mask is enough to show a change.
+        let Some((then, now)) = pairs.iter().find(|pair| findings(pair.1, quantity).any(has_curve))
+        else {
+            continue;
+        };
+        for finding in findings(now, quantity).filter(|it| has_curve(it)) {
+            let earlier = findings(then, quantity)
+                .find(|it| it.name == finding.name && it.subject() == finding.subject());
+            let Some(earlier) = earlier.filter(|it| has_curve(it) && it.points != finding.points)
+            else {
+                continue;
+            };
+            let plot = Plot::new(Axis::frequency(), value_axis(quantity))
+                .height(95.0)
+                .mask(mask(finding))
+                .series(curve("Before", earlier).pen(9))
+                .series(curve("After", finding).pen(0));
+            let subject = if finding.subject().is_empty() {
+                String::new()
+            } else {
+                format!(" of {}", finding.subject())
+            };
+            let figure = Figure::new(
+                format!("{}{subject}, in the present mask of {}.", finding.name, now.title),
+                plot,
+            )
+            .half();
+            section.figure(match &finding.loudspeaker {
+                Some(name) => figure.loudspeaker(name),
+                None => figure,
+            });
+        }
+    }
+    section
+}
+
+fn describe(audit: &Audit) -> Text {
+    let data = audit
+        .takes
+        .last()
+        .map_or("imported data".into(), |take| format!("up to take {}", take.name));
+    let correction = audit
+        .origin
+        .correction
+        .as_ref()
+        .map_or("no correction".into(), |id| format!("correction {id}"));
+    Text::from(format!("{data}, with {correction}"))
+        .mark_if(audit.origin.simulated, Mark::Simulated)
+        .mark_if(audit.origin.predicted, Mark::Predicted)
+}
+
+fn outcome(clause: &ClauseResult) -> Text {
+    let margin = clause
+        .deciding()
+        .filter(|finding| finding.verdict == clause.verdict)
+        .and_then(words::margin);
+    clause_verdict(clause).plain(margin.map_or(String::new(), |margin| format!(" margin {margin}")))
+}

@@ -1,0 +1,115 @@
+//! The report of an audit: verdicts first, then what to do, then the evidence.
+
+mod appendix;
+mod clauses;
+mod comparison;
+mod curves;
+mod decay;
+mod drawings;
+mod loudspeakers;
+mod noise;
+mod reflections;
+mod remedies;
+mod response;
+mod summary;
+mod words;
+
+use roomaudit_criteria::{Audit, Evidence, Finding, Quantity, Scope, StandardResult};
+use roomaudit_survey::RoomFile;
+
+use crate::{Report, Section, Series};
+
+/// The report of `audit`, which judged `evidence`. The sections of `extra` stand before the appendix.
+pub fn audit_report(audit: &Audit, evidence: &Evidence, extra: Vec<Section>) -> Report {
+    let case = Case { audit, evidence };
+    let kind = match audit.scope {
+        _ if evidence.room.is_none() => "Loudspeaker audit",
+        None => "Listening room audit",
+        Some(Scope::Room) => "Audit of the room only",
+        Some(Scope::Loudspeakers) => "Audit of the loudspeakers only",
+    };
+    let standards = words::list(audit.standards.iter().map(|standard| &standard.title));
+    let mut report =
+        Report::new(format!("{kind}: {}", audit.name)).subtitle(format!("Against {standards}"));
+    report = match (audit.origin.simulated, audit.origin.predicted) {
+        (true, true) => report.stamp("Predicted from simulated data"),
+        (true, false) => report.stamp("Simulated data"),
+        (false, true) => report.stamp("Predicted, not measured"),
+        (false, false) => report,
+    };
+    report.push(summary::section(&case));
+    report.push(clauses::side_by_side(&case));
+    report.push(remedies::section(&case));
+    report.push(comparison::section(&case));
+    if let Some(room) = evidence.room.as_ref().filter(|_| audit.scope != Some(Scope::Loudspeakers))
+    {
+        report.push(drawings::section(&case, room));
+        report.push(decay::section(&case, room));
+        report.push(reflections::section(&case, room));
+        report.push(noise::section(&case));
+        report.push(response::section(&case, room));
+        report.push(response::low_end(&case, room));
+    }
+    if audit.scope != Some(Scope::Room) {
+        report.push(loudspeakers::section(&case));
+    }
+    extra.into_iter().for_each(|section| report.push(section));
+    report.push(clauses::every_limit(&case));
+    report.push(appendix::section(&case));
+    report.data(appendix::every_value(&case));
+    report
+}
+
+struct Case<'a> {
+    audit: &'a Audit,
+    evidence: &'a Evidence,
+}
+
+impl Case<'_> {
+    /// A series that looks the same wherever this loudspeaker is drawn, and is hidden with it.
+    fn of_loudspeaker(&self, series: Series, name: &str) -> Series {
+        let in_room = self
+            .evidence
+            .room
+            .as_ref()
+            .and_then(|room| room.loudspeakers.iter().position(|it| it.name == name));
+        series.pen(in_room.unwrap_or(0)).loudspeaker(name)
+    }
+}
+
+fn findings(standard: &StandardResult, quantity: Quantity) -> impl Iterator<Item = &Finding> {
+    standard
+        .clauses
+        .iter()
+        .flat_map(|clause| &clause.findings)
+        .filter(move |finding| finding.quantity == quantity)
+}
+
+/// The names of the front pair, which stands for the rest where a figure for each would say little more.
+fn examples(room: &RoomFile) -> Vec<&str> {
+    match room.front_pair() {
+        Some((left, right)) => vec![&left.name, &right.name],
+        None => room.full_range().take(2).map(|it| it.name.as_str()).collect(),
+    }
+}
+
+/// Runs of equal keys wherever they stand, in the order of first appearance.
+fn gathered<T, K: PartialEq>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<Vec<T>> {
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for item in items {
+        let key = key(&item);
+        match groups.iter_mut().find(|group| group.0 == key) {
+            Some(group) => group.1.push(item),
+            None => groups.push((key, vec![item])),
+        }
+    }
+    groups.into_iter().map(|group| group.1).collect()
+}
+
+/// As few groups of at most `most` as will do, all about equally large.
+fn batches<T>(items: &[T], most: usize) -> std::slice::Chunks<'_, T> {
+    items.chunks(items.len().div_ceil(items.len().div_ceil(most).max(1)).max(1))
+}

@@ -1,0 +1,88 @@
+//! The envelope of the first milliseconds, against the box that no reflection may enter.
+
+use roomaudit_criteria::{Basis, Finding, Quantity};
+use roomaudit_survey::RoomFile;
+
+use super::words::{self, finding_verdict, list};
+use super::{Case, batches, findings, gathered};
+use crate::{Axis, Figure, Mask, Plot, Section, Series, Table, Text, fixed};
+
+fn limits<'a>(case: &Case<'a>) -> impl Iterator<Item = (&'a String, &'a Finding)> {
+    let standards = case.audit.standards.iter();
+    standards.flat_map(|standard| {
+        findings(standard, Quantity::ReflectionLevel).map(|finding| (&standard.title, finding))
+    })
+}
+
+/// The longest window that any limit looks at; without one, the usual 15 ms.
+pub(super) fn window_ms(case: &Case) -> f64 {
+    limits(case).filter_map(|(_, finding)| finding.window_ms).reduce(f64::max).unwrap_or(15.0)
+}
+
+pub(super) fn section(case: &Case, room: &RoomFile) -> Section {
+    let mut section = Section::new("Early reflections");
+    let envelopes = room.full_range().filter_map(|it| {
+        Some((&it.name, case.evidence.at_reference(&it.name)?.early.as_ref().ok()?))
+    });
+    let envelopes: Vec<_> = envelopes.filter(|(_, early)| !early.envelope.is_empty()).collect();
+    if envelopes.is_empty() {
+        return section;
+    }
+    section.paragraph(
+        "The envelope of each response from 1 to 8 kHz at the listener, against its direct sound at 0 ms. \
+         No reflection may reach into the shaded box.",
+    );
+    let boxes =
+        limits(case).filter_map(|(_, it)| Some((it.window_ms?, it.points.first()?.max?, it.basis)));
+    let boxes = gathered(boxes, |it| *it);
+    let end_ms = (window_ms(case) * 5.0 / 3.0).min(50.0);
+    for shown in batches(&envelopes, envelopes.len().div_ceil(8).min(3)) {
+        let top_db =
+            shown.iter().flat_map(|it| &it.1.envelope).map(|point| point.1).fold(0.0, f64::max)
+                + 3.0;
+        let mut plot = Plot::new(
+            Axis::linear("Delay", "ms").range(-1.0, end_ms).decimals(1),
+            Axis::linear("Level", "dB").range(-30.0, top_db),
+        );
+        for &(window_ms, max_db, basis) in boxes.iter().map(|same| &same[0]) {
+            let mark = if basis == Basis::Provisional { " [provisional]" } else { "" };
+            let name = format!("{window_ms} ms, {} dB{mark}", fixed(max_db, 0));
+            plot = plot.mask(Mask::new(name).upper([
+                (0.0, max_db),
+                (window_ms, max_db),
+                (window_ms, top_db + 1.0),
+            ]));
+        }
+        let curves = shown.iter().map(|(name, early)| {
+            case.of_loudspeaker(Series::new(*name, early.envelope.iter().copied()), name)
+        });
+        let figure = Figure::new(
+            format!("{}.", list(shown.iter().map(|it| it.0))),
+            plot.height(85.0).all_series(curves),
+        )
+        .half();
+        section.figure(if let [(name, _)] = shown { figure.loudspeaker(*name) } else { figure });
+    }
+
+    let mut table = Table::new(
+        "reflections",
+        "The strongest reflection of each loudspeaker inside the window.",
+    )
+    .columns(["Loudspeaker", "Delay", "Level", "Limit", "Verdict", "By"]);
+    for same in gathered(limits(case), |(_, finding)| *finding) {
+        let finding = same[0].1;
+        let name = finding.loudspeaker.as_deref().unwrap_or_default();
+        let cells = [
+            Text::from(name)
+                .append_line(Text::new().muted(finding.position.as_deref().unwrap_or_default())),
+            finding.detail.as_deref().unwrap_or("–").into(),
+            words::measured(finding).unwrap_or("–".into()),
+            words::limit(finding),
+            finding_verdict(finding),
+            list(same.iter().map(|it| it.0)).into(),
+        ];
+        table.loudspeaker_row(name, cells);
+    }
+    section.table(table);
+    section
+}

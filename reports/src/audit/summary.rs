@@ -1,0 +1,161 @@
+//! Page one.
+
+use roomaudit_criteria::{Basis, Overall, StandardResult, Verdict};
+use roomaudit_survey::RoomFile;
+
+use super::words::{list, overall};
+use super::{Case, gathered, remedies};
+use crate::text::trimmed;
+use crate::{Mark, Section, Table, Text, fixed};
+
+const FIRST_FIXES: usize = 4;
+
+pub(super) fn section(case: &Case) -> Section {
+    let Case { audit, evidence } = case;
+    let mut section = Section::new("Summary");
+    section.facts(facts(case));
+
+    let mut table = Table::new("verdicts", "The verdict by each standard. Incomplete means that nothing fails, but not all is decided.")
+        .columns(["Standard", "Verdict", "Room", "Loudspeakers", "Clauses"]);
+    for standard in &audit.standards {
+        let half = |verdict: Option<Overall>| {
+            verdict.map_or(Text::new().muted("not judged"), |it| overall(it).into())
+        };
+        let title = Text::new().strong(&standard.title);
+        let provisional = standard.clauses.iter().all(|clause| clause.basis == Basis::Provisional);
+        let verdict = Text::from(overall(standard.verdict))
+            .mark_if(audit.origin.simulated, Mark::Simulated)
+            .mark_if(audit.origin.predicted, Mark::Predicted);
+        let title = if provisional { title.line().mark(Mark::Provisional) } else { title };
+        table.row([
+            title,
+            verdict,
+            half(standard.room),
+            half(standard.loudspeakers),
+            tally(standard),
+        ]);
+    }
+    section.table(table);
+
+    let fixes = gathered(remedies::distinct(case), |advice| advice.clause);
+    if !fixes.is_empty() {
+        section.heading("Fix first");
+        section.steps(fixes.iter().take(FIRST_FIXES).map(|same_clause| {
+            let first = &same_clause[0];
+            let text = Text::new().strong(format!("{}. ", first.clause)).plain(&first.remedy.text);
+            match same_clause.len() - 1 {
+                0 => text.muted(format!(" ({})", first.standards)),
+                more => {
+                    text.muted(format!(" ({}; {more} more under “What to do”)", first.standards))
+                }
+            }
+        }));
+    }
+
+    let mut caveats = Text::new();
+    if audit.origin.simulated {
+        caveats = caveats
+            .strong("The measurements are simulated. ")
+            .plain("They come from a model and say nothing of a real room.")
+            .line();
+    }
+    if audit.origin.predicted {
+        caveats = caveats
+            .strong("These verdicts are predicted. ")
+            .plain("A correction counts only once it has been measured through.")
+            .line();
+    }
+    if !evidence.warnings.is_empty() {
+        caveats = caveats
+            .strong("The data raised warnings. ")
+            .plain("They are listed under “What to do”.")
+            .line();
+    }
+    section.notice(caveats.strong("Provisional limits have not been checked against the standards’ texts. ").plain(
+        "They are recalled or inferred, and marked wherever they appear; so are all section numbers. \
+         The other limits rest on public secondary sources.",
+    ));
+    section
+}
+
+fn tally(standard: &StandardResult) -> Text {
+    let with = |verdicts: &'static [Verdict]| {
+        standard.clauses.iter().filter(move |clause| verdicts.contains(&clause.verdict))
+    };
+    let (failed, undecided) =
+        (with(&[Verdict::Fail]), with(&[Verdict::Inconclusive, Verdict::NotMeasured]).count());
+    let counts = format!(
+        "{} pass, {} fail, {undecided} undecided",
+        with(&[Verdict::Pass]).count(),
+        failed.clone().count()
+    );
+    Text::from(counts).line().muted(match list(failed.map(|clause| clause.title.to_lowercase())) {
+        none if none.is_empty() => none,
+        titles => format!("Fails: {titles}"),
+    })
+}
+
+fn facts(case: &Case) -> Vec<(&'static str, String)> {
+    let evidence = case.evidence;
+    let Some(room) = &evidence.room else {
+        let files = list(evidence.inputs.iter().take(4).map(|input| &input.file));
+        let more = if evidence.inputs.len() > 4 { ", and others in the appendix" } else { "" };
+        return vec![("Loudspeaker", case.audit.name.clone()), ("Data", files + more)];
+    };
+    let or =
+        |text: String, otherwise: &str| if text.is_empty() { otherwise.to_owned() } else { text };
+    let days = || evidence.takes.iter().map(|take| take.date.split('T').next().unwrap_or_default());
+    let date = match days().min().zip(days().max()) {
+        Some((first, last)) if first != last => format!("{first} to {last}"),
+        Some((day, _)) => day.to_owned(),
+        None => "not recorded: no take was made with roomaudit".into(),
+    };
+    let interfaces = gathered(evidence.takes.iter().map(|take| &take.equipment), |it| *it);
+    let equipment = room
+        .equipment
+        .iter()
+        .chain(&room.microphone.model)
+        .chain(interfaces.iter().map(|same| same[0]));
+    let mut facts = vec![
+        ("Room", describe_room(room)),
+        ("Loudspeakers", describe_loudspeakers(room)),
+        ("Date", date),
+        ("Operator", room.operator.clone().unwrap_or("not stated".into())),
+        ("Equipment", or(equipment.cloned().collect::<Vec<_>>().join("; "), "not stated")),
+        ("Calibration", or(evidence.calibration.join(" "), "none")),
+    ];
+    let how = if evidence.origin.predicted { "applied by calculation" } else { "measured through" };
+    facts.extend(
+        evidence.origin.correction.as_ref().map(|id| ("Correction", format!("{id}, {how}"))),
+    );
+    facts.extend(room.notes.clone().map(|notes| ("Notes", notes)));
+    facts
+}
+
+fn describe_room(file: &RoomFile) -> String {
+    let room = &file.room;
+    let sides = room.sides().map(|side| trimmed(side, 2)).join(" × ");
+    let shape = if room.is_box() { "" } else { "no box, nearest to " };
+    format!(
+        "{}: {shape}{sides} m, {} m², {} m³",
+        file.name,
+        fixed(room.floor_area_m2(), 1),
+        fixed(room.volume_m3(), 1)
+    )
+}
+
+fn describe_loudspeakers(room: &RoomFile) -> String {
+    let full_range = room.full_range().count();
+    let mut text = format!("{full_range} full-range");
+    if room.loudspeakers.len() > full_range {
+        text += &format!(" and {} for bass only", room.loudspeakers.len() - full_range);
+    }
+    if let Some(bass) = &room.bass_management {
+        text +=
+            &format!(", crossed over to {} at {} Hz", bass.subwoofer, trimmed(bass.crossover, 0));
+    }
+    match list(room.loudspeakers.iter().filter_map(|it| it.model.as_ref())) {
+        none if none.is_empty() => text,
+        models => format!("{text}: {models}"),
+    }
+}
