@@ -92,11 +92,7 @@ pub(crate) fn perform(args: &Args) -> Result<(Audit, Vec<PathBuf>)> {
     }
     let mut audit = Audit::new(&evidence, &profiles, scope);
     audit.before = before.as_ref().map(|before| Box::new(Audit::new(before, &profiles, scope)));
-    let written = args.files.write(
-        args.out.as_deref().unwrap_or(survey.dir()),
-        &audit,
-        &evidence,
-        before.as_ref(),
-    )?;
+    let written =
+        args.files.write(args.out.as_deref().unwrap_or(survey.dir()), &audit, &evidence)?;
     Ok((audit, written))
 }

@@ -4,7 +4,9 @@ mod analyze;
 mod audit;
 mod convert;
 mod decoder;
+mod field;
 mod init;
+mod listen;
 mod noise;
 mod pan;
 mod render;
@@ -27,6 +29,8 @@ pub(crate) enum Command {
     Decoder(decoder::Args),
     Render(render::Args),
     Convert(convert::Args),
+    Field(field::Args),
+    Listen(listen::Args),
 }
 
 impl Command {
@@ -35,6 +39,8 @@ impl Command {
             Self::Convert(args) => convert::run(args, output),
             Self::Render(args) => render::run(args, output),
             Self::Decoder(args) => decoder::run(args, output),
+            Self::Field(args) => field::run(args, output),
+            Self::Listen(args) => listen::run(args, output),
             Self::Pan(args) => pan::run(args, output),
             Self::Init(args) => init::run(args, output),
             Self::Audit(args) => return audit::run(args, output),

@@ -73,7 +73,7 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     let audit = Audit::new(&evidence, &profiles, Some(Scope::Loudspeakers));
     let written = args
         .out
-        .map(|out| args.files.write(&out, &audit, &evidence, None))
+        .map(|out| args.files.write(&out, &audit, &evidence))
         .transpose()?
         .unwrap_or_default();
 

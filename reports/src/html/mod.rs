@@ -75,6 +75,7 @@ impl Page<'_> {
         out.raw("<meta http-equiv=\"Content-Security-Policy\"")
             .attribute("content", POLICY)
             .raw(">\n");
+        out.raw("<meta name=\"generator\" content=\"roomaudit\">\n");
         out.raw("<link rel=\"icon\" href=\"data:,\">\n<title>")
             .text(&report.title)
             .raw("</title>\n");

@@ -49,7 +49,7 @@ impl Drawings {
         );
         out.raw("><title>")
             .text(title)
-            .raw("</title><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>");
+            .raw("</title><desc>Made by roomaudit</desc><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>");
         self.scene(out, &picture.scene);
         out.raw("</svg>\n");
     }
