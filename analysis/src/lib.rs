@@ -14,7 +14,7 @@ mod polar;
 mod response;
 mod screening;
 
-pub use decay::{BandDecay, DecayCurve, DecayFlag, decay_bands};
+pub use decay::{BandDecay, DecayCurve, DecayFlag, decay_bands, interrupted_decay};
 pub use early::{EarlySound, Reflection};
 pub use estimate::{BandEstimate, Bound, Estimate, NoValue, Reading};
 pub use free_field::FreeField;

@@ -2,6 +2,9 @@
 
 mod curve;
 mod floor;
+mod interrupted;
+
+pub use interrupted::interrupted_decay;
 
 use crate::bank::{BandPower, Bank, Direction, groups};
 use crate::line::Line;
