@@ -2,14 +2,19 @@
 
 mod analyze;
 mod audit;
+mod calibrate;
 mod convert;
 mod decoder;
+mod deconvolve;
+mod devices;
 mod field;
 mod init;
 mod listen;
+mod measure;
 mod noise;
 mod pan;
 mod render;
+mod signal;
 mod speaker;
 mod standards;
 
@@ -20,6 +25,11 @@ use std::process::ExitCode;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Init(init::Args),
+    Calibrate(calibrate::Args),
+    Measure(measure::Args),
+    Devices(devices::Args),
+    Deconvolve(deconvolve::Args),
+    Signal(signal::Args),
     Analyze(analyze::Args),
     Noise(noise::Args),
     Audit(audit::Args),
@@ -43,6 +53,11 @@ impl Command {
             Self::Listen(args) => listen::run(args, output),
             Self::Pan(args) => pan::run(args, output),
             Self::Init(args) => init::run(args, output),
+            Self::Calibrate(args) => calibrate::run(args, output),
+            Self::Measure(args) => measure::run(args, output),
+            Self::Devices(args) => devices::run(args, output),
+            Self::Deconvolve(args) => deconvolve::run(args, output),
+            Self::Signal(args) => signal::run(args, output),
             Self::Audit(args) => return audit::run(args, output),
             Self::Analyze(args) => analyze::run(args, output),
             Self::Noise(args) => noise::run(args, output),

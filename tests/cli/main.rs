@@ -6,6 +6,8 @@
     reason = "a test fails by panicking"
 )]
 
+mod deconvolve;
 mod init;
+mod measure;
 mod spatial;
 mod support;

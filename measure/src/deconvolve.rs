@@ -1,0 +1,446 @@
+//! From a recording and the file that was played to impulse responses.
+
+use crate::arrivals::{Absence, Outline, noise_reached};
+use crate::markers::{ClockFault, Echoes, on_played_clock, ppm};
+use crate::quality::{clipped_samples, headroom_db, is_silent};
+use crate::samples::{fade, frames, onset, seconds, within, without_offset};
+use crate::stimulus::{Body, Stimulus};
+use crate::sweep::Sweep;
+use crate::{harmonics, mls};
+use roomaudit_dsp::{Signal, excerpt};
+use roomaudit_survey::takes::DistortionBand;
+use serde::Serialize;
+
+/// What a response keeps ahead of its direct sound.
+pub(crate) const LEAD_S: f64 = 0.1;
+const SHORTEST_TAIL_S: f64 = 0.15;
+const LONGEST_TAIL_S: f64 = 20.0;
+/// The upper edge of the highest octave that decay times are read in.
+const DECAY_TOP_HZ: f64 = 11300.0;
+/// Loudspeakers of one room arrive within this of each other: 8.6 m of path.
+const ONE_ROOM_S: f64 = 0.025;
+
+/// Why a recording yields no response.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum DeconvolveError {
+    #[error("the stimulus is silent; give the file that was played")]
+    SilentStimulus,
+    #[error(
+        "the stimulus is neither a rising sweep nor an MLS from `roomaudit signal`; give the file \
+         that was played, and check that it is not swapped with the recording"
+    )]
+    NotASweep,
+    #[error("a rate of {rate_hz} Hz is outside the 8 to 768 kHz that a measurement can have")]
+    Rate { rate_hz: u32 },
+    #[error("the recording is silent; check the input, its gain and the microphone's power")]
+    Silent,
+    #[error(
+        "the recording is clipped: {samples} samples sit on a flat top, which falsifies response \
+         and distortion; lower the input gain or the playback level and record again"
+    )]
+    Clipped { samples: usize },
+    #[error(
+        "the stimulus is not found in the recording: it is the wrong stimulus, or the recording \
+         holds only noise or silence; give the very file that was played, or record louder"
+    )]
+    NotFound,
+    #[error(
+        "the recording does not match the stimulus: the response is smeared over {spread_ms:.0} ms, \
+         as by a sweep of another length or rate; this is the wrong stimulus, so give the very file \
+         that was played"
+    )]
+    Mismatch { spread_ms: f64 },
+    #[error(
+        "the recording is truncated: it is at least {missing_s:.2} s too short for the whole \
+         stimulus and the room's decay; keep recording until two seconds after the sound ends"
+    )]
+    Truncated { missing_s: f64 },
+    #[error(
+        "the recording is truncated: it starts {missing_s:.2} s into the sweep; start recording \
+         before playing"
+    )]
+    StartedLate { missing_s: f64 },
+    #[error(
+        "the timing markers are out of step{}, more than clock drift explains: a dropout lost or \
+         added audio, or this is the wrong stimulus; record again with larger buffers",
+        frames.map_or(String::new(), |frames| format!(" by {:.0} samples", frames.abs()))
+    )]
+    Dropout { frames: Option<f64> },
+    #[error(
+        "an MLS needs timing markers to correct the clock drift, and none are found: this is the \
+         wrong stimulus, or the recording is too quiet or starts late; use a sweep if in doubt"
+    )]
+    NoMarkers,
+    #[error(
+        "sweep {number} lies {off_s:.3} s from where a spacing of {spacing_s:.6} s puts it; give \
+         the time from the start of one sweep to the start of the next"
+    )]
+    Spacing { number: usize, off_s: f64, spacing_s: f64 },
+}
+
+/// What the responses of one recording have in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum TimeBase {
+    /// The sweeps' spacing was given, or the stimulus holds them all: delays between them are true.
+    Common,
+    /// The sweeps lie as if the stimulus file had been played back to back, and are cut so.
+    Inferred,
+    /// Each response is cut at its own direct sound.
+    Separate,
+}
+
+/// What the recording and the stimulus cannot tell.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct DeconvolveOptions {
+    /// From the start of one sweep to the start of the next.
+    pub spacing_s: Option<f64>,
+}
+
+/// The responses in a recording.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Deconvolved {
+    /// One for each sweep, in order, all of one length. A wire gives 0 dB.
+    pub responses: Vec<Signal>,
+    /// When each sweep's sound starts in the recording.
+    pub starts_s: Vec<f64>,
+    /// Whether the responses share their time zero.
+    pub time_base: TimeBase,
+    /// By how much the recorder's clock ran fast; `None` without markers. It has been corrected.
+    pub drift_ppm: Option<f64>,
+    /// Of the first sweep; empty unless that is exponential.
+    pub distortion: Vec<DistortionBand>,
+    /// The frequencies that the stimulus covers.
+    pub range_hz: (f64, f64),
+    /// From the recording's peak to full scale.
+    pub headroom_db: f64,
+    /// What limits the result without spoiling it.
+    pub warnings: Vec<String>,
+}
+
+/// Finds every play of `stimulus`, given as the channels of its file, in `recording`.
+///
+/// # Errors
+/// [`DeconvolveError`] for a recording that would give a wrong response.
+pub fn deconvolve(
+    recording: &Signal,
+    stimulus: &[Signal],
+    options: &DeconvolveOptions,
+) -> Result<Deconvolved, DeconvolveError> {
+    let mut rates = stimulus.iter().chain([recording]).map(|signal| signal.rate_hz);
+    if let Some(rate_hz) = rates.find(|rate| !(8000..=768_000).contains(rate)) {
+        return Err(DeconvolveError::Rate { rate_hz });
+    }
+    if is_silent(&recording.samples) {
+        return Err(DeconvolveError::Silent);
+    }
+    let mut played = Stimulus::read(stimulus)?;
+    let headroom_db = headroom_db(&recording.samples);
+    let samples = clipped_samples(&recording.samples);
+    // An MLS is flat-topped itself.
+    if samples > 0 && (matches!(played.body, Body::Sweep(_)) || headroom_db < 0.01) {
+        return Err(DeconvolveError::Clipped { samples });
+    }
+    let mut recording = Signal::new(recording.rate_hz, without_offset(&recording.samples));
+    let top_hz = f64::from(recording.rate_hz) / 2.0;
+    if recording.rate_hz != stimulus[0].rate_hz {
+        match played.body {
+            Body::Sweep(_) => {
+                let converted = stimulus.iter().map(|channel| channel.resampled(recording.rate_hz));
+                played = Stimulus::read(&converted.collect::<Vec<_>>())?;
+            }
+            Body::Periodic { .. } => recording = recording.resampled(stimulus[0].rate_hz),
+        }
+    }
+    let mut job = Job::new(&recording, &played);
+    let (plays, range_hz) = match &played.body {
+        Body::Sweep(sweep) => (job.sweeps(sweep, options)?, sweep.range_hz),
+        Body::Periodic { period, count } => (job.periods(period, *count)?, (0.0, top_hz)),
+    };
+    let time_base = job.time_base;
+    let responses = job.trim(&plays);
+    Ok(Deconvolved {
+        responses,
+        starts_s: plays.iter().map(|play| play.start / f64::from(recording.rate_hz)).collect(),
+        time_base,
+        drift_ppm: job.ratio.map(ppm),
+        distortion: job.distortion,
+        range_hz,
+        headroom_db,
+        warnings: job.warnings,
+    })
+}
+
+/// One response, with [`LEAD_S`] ahead of it and all of its clean tail.
+struct Play {
+    start: f64,
+    response: Vec<f32>,
+}
+
+struct Job<'a> {
+    recording: &'a [f32],
+    rate_hz: u32,
+    played: &'a Stimulus,
+    echoes: Option<Echoes>,
+    /// The first clock ratio found.
+    ratio: Option<f64>,
+    time_base: TimeBase,
+    distortion: Vec<DistortionBand>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Job<'a> {
+    fn new(recording: &'a Signal, played: &'a Stimulus) -> Self {
+        let Signal { rate_hz, samples } = recording;
+        let marked = !played.marker_starts.is_empty();
+        Self {
+            recording: samples,
+            rate_hz: *rate_hz,
+            played,
+            echoes: marked.then(|| Echoes::of(samples, &played.marker, *rate_hz)),
+            ratio: None,
+            time_base: TimeBase::Separate,
+            distortion: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    fn frames(&self, seconds: f64) -> usize {
+        frames(seconds, self.rate_hz)
+    }
+
+    fn truncated(&self, missing: f64) -> DeconvolveError {
+        DeconvolveError::Truncated { missing_s: (missing / f64::from(self.rate_hz)).max(0.01) }
+    }
+
+    /// The clock ratio from the markers of a file whose first marker is near `frame`.
+    fn clock(&mut self, frame: isize) -> Result<Option<f64>, DeconvolveError> {
+        let Some(echoes) = &self.echoes else { return Ok(None) };
+        let offsets = self.played.marker_offsets();
+        let first = usize::try_from(frame + self.frames(0.01) as isize).ok();
+        let first = first.and_then(|frame| echoes.strongest_near(frame, 0.06));
+        match first.ok_or(ClockFault::Unheard).and_then(|first| echoes.clock(first, &offsets)) {
+            Ok(ratio) => {
+                self.ratio.get_or_insert(ratio);
+                Ok(Some(ratio))
+            }
+            Err(ClockFault::Unheard) => {
+                // Markers that are there, but elsewhere, mean that audio is missing in between.
+                let elsewhere = usize::try_from(frame).ok().filter(|_| self.ratio.is_none());
+                if elsewhere.and_then(|frame| echoes.strongest_near(frame, 0.5)).is_some() {
+                    return Err(DeconvolveError::Dropout { frames: None });
+                }
+                self.warn("the timing markers are not heard, so clock drift stays uncorrected");
+                Ok(None)
+            }
+            Err(ClockFault::Cut) => {
+                let end = frame + (offsets[offsets.len() - 1] + self.played.marker.len()) as isize;
+                Err(self.truncated(end as f64 - self.recording.len() as f64))
+            }
+            Err(ClockFault::Slipped(frames)) => Err(DeconvolveError::Dropout { frames }),
+        }
+    }
+
+    fn warn(&mut self, warning: &str) {
+        if !self.warnings.iter().any(|known| known == warning) {
+            self.warnings.push(warning.to_owned());
+        }
+    }
+
+    fn sweeps(
+        &mut self,
+        sweep: &Sweep,
+        options: &DeconvolveOptions,
+    ) -> Result<Vec<Play>, DeconvolveError> {
+        let starts = self.find_sweeps(sweep, options)?;
+        let played = self.played;
+        let mut ratios = Vec::new();
+        for file in starts.chunks(played.starts.len()) {
+            let first_marker = played.marker_starts.first().copied().unwrap_or(0);
+            let ratio = self.clock(file[0] + first_marker as isize - played.starts[0] as isize)?;
+            ratios.extend(file.iter().map(|_| ratio.unwrap_or(1.0)));
+        }
+        let zeros = self.time_zeros(&starts, options)?;
+        let mut plays = Vec::new();
+        for (index, &start) in starts.iter().enumerate() {
+            let next = starts.get(index + 1).map(|next| (next - start).unsigned_abs());
+            let tail = self.clean_tail(sweep, index, start, next)?;
+            // Harmonics lie ahead of the response, but in the recording they follow its start.
+            let (lead, ratio) = (self.frames(LEAD_S), ratios[index]);
+            let from = zeros[index] - 2.0 * lead as f64 * ratio;
+            let len = 2 * lead + sweep.samples.len() + tail;
+            let len = len.min(self.frames_to_marker(index).map_or(usize::MAX, |to| 2 * lead + to));
+            let whole = sweep.deconvolve(&on_played_clock(self.recording, from, ratio, len));
+            let zero = whole.zero + 2 * lead;
+            if index == 0 {
+                self.distortion = harmonics::distortion(sweep, &whole.samples, zero, tail);
+            }
+            let response = excerpt(&whole.samples, (zero - lead) as isize, lead + tail);
+            plays.push(Play { start: start as f64, response });
+        }
+        Ok(plays)
+    }
+
+    /// The frames of the recording at which the sweeps' direct sounds start.
+    fn find_sweeps(
+        &self,
+        sweep: &Sweep,
+        options: &DeconvolveOptions,
+    ) -> Result<Vec<isize>, DeconvolveError> {
+        let whole = sweep.deconvolve(self.recording);
+        let steps = self.played.starts.windows(2).map(|pair| pair[1] - pair[0]);
+        let given = options.spacing_s.map(|spacing_s| self.frames(spacing_s));
+        let closest = steps.chain(given).fold(sweep.samples.len(), usize::min);
+        match Outline::of(&whole.samples, self.rate_hz).arrivals(closest * 9 / 10) {
+            Ok(arrivals) => {
+                Ok(arrivals.iter().map(|&at| at as isize - whole.zero as isize).collect())
+            }
+            Err(_) if self.recording.len() < sweep.samples.len() => {
+                Err(self.truncated((sweep.samples.len() - self.recording.len()) as f64))
+            }
+            Err(Absence::Buried) => Err(DeconvolveError::NotFound),
+            Err(Absence::Smeared { spread_s }) => {
+                Err(DeconvolveError::Mismatch { spread_ms: spread_s * 1e3 })
+            }
+        }
+    }
+
+    /// From the start of sweep `index` to a little before the marker that follows it.
+    fn frames_to_marker(&self, index: usize) -> Option<usize> {
+        let start = self.played.starts[index % self.played.starts.len()];
+        let marker = self.played.marker_starts.iter().find(|&&marker| marker > start)?;
+        Some((marker - start).saturating_sub(self.frames(ONE_ROOM_S)))
+    }
+
+    /// For how long after its direct sound a response holds nothing but the room and its noise.
+    fn clean_tail(
+        &self,
+        sweep: &Sweep,
+        index: usize,
+        start: isize,
+        next: Option<usize>,
+    ) -> Result<usize, DeconvolveError> {
+        let late = -start - sweep.frame_of(20.0) as isize;
+        if late > self.frames(0.02) as isize {
+            let missing_s = seconds(start.unsigned_abs(), self.rate_hz);
+            return Err(DeconvolveError::StartedLate { missing_s });
+        }
+        let recorded = self.recording.len() as isize - start;
+        let recorded =
+            recorded.min(self.frames_to_marker(index).map_or(isize::MAX, |to| to as isize));
+        let after = |frame: usize| recorded - frame as isize;
+        // The treble's noise ends early in a tail that outlasts the recording; only the bands
+        // above the decay analysis may do so, and only when the recording is short.
+        let stretched = after(sweep.frame_of(DECAY_TOP_HZ)).min(self.frames(1.0) as isize);
+        let tail = after(sweep.samples.len()).max(stretched);
+        let shortest = self.frames(SHORTEST_TAIL_S) as isize;
+        let missing = (shortest - tail).max(-after(sweep.frame_of(17800.0)));
+        if missing > 0 {
+            return Err(self.truncated(missing.max(-after(sweep.samples.len())) as f64));
+        }
+        // The next sweep's harmonics are the first of it to show.
+        let before_next = next.map_or(usize::MAX, |next| {
+            let gap = next.saturating_sub(sweep.samples.len());
+            let clear = next.saturating_sub(sweep.lead_of(10.0) + self.frames(LEAD_S));
+            if gap >= self.frames(1.0) { gap } else { clear.max(gap).max(next / 4) }
+        });
+        Ok(tail.unsigned_abs().min(before_next).min(self.frames(LONGEST_TAIL_S)))
+    }
+
+    /// The frame of the recording that becomes [`LEAD_S`] in each response.
+    fn time_zeros(
+        &mut self,
+        starts: &[isize],
+        options: &DeconvolveOptions,
+    ) -> Result<Vec<f64>, DeconvolveError> {
+        let (rate, ratio) = (f64::from(self.rate_hz), self.ratio.unwrap_or(1.0));
+        let grid = |offset: &dyn Fn(usize) -> f64| -> Vec<f64> {
+            (0..starts.len()).map(|i| starts[0] as f64 + offset(i) * ratio).collect()
+        };
+        let stray = |zeros: &[f64], reach_s: f64| {
+            let offs_s =
+                zeros.iter().zip(starts).map(|(zero, &at)| (at as f64 - zero).abs() / rate);
+            offs_s.enumerate().find(|(_, off_s)| *off_s > reach_s)
+        };
+        let in_file = &self.played.starts;
+        if let Some(spacing_s) = options.spacing_s {
+            let zeros = grid(&|i| i as f64 * spacing_s * rate);
+            if let Some((index, off_s)) = stray(&zeros, LEAD_S / 2.0) {
+                return Err(DeconvolveError::Spacing { number: index + 1, off_s, spacing_s });
+            }
+            self.time_base = TimeBase::Common;
+            return Ok(zeros);
+        }
+        let mut candidates = Vec::new();
+        if starts.len() == in_file.len() {
+            candidates.push((TimeBase::Common, grid(&|i| (in_file[i] - in_file[0]) as f64)));
+        } else if in_file.len() == 1 {
+            // Back to back, or with one silence serving as the end of a play and the next start.
+            let lead_in = (in_file[0] as f64 / rate * 10.0).floor() / 10.0 * rate;
+            for spacing in [self.played.len as f64, self.played.len as f64 - lead_in] {
+                candidates.push((TimeBase::Inferred, grid(&|i| i as f64 * spacing)));
+            }
+        } else {
+            let (found, held) = (starts.len(), in_file.len());
+            self.warn(&format!("the stimulus holds {held} sweeps, but {found} are heard"));
+        }
+        let fitting = candidates.into_iter().find(|(_, zeros)| stray(zeros, ONE_ROOM_S).is_none());
+        let own = || (TimeBase::Separate, starts.iter().map(|&start| start as f64).collect());
+        let (time_base, zeros) = fitting.unwrap_or_else(own);
+        self.time_base = time_base;
+        Ok(zeros)
+    }
+
+    fn periods(&mut self, period: &[f32], count: usize) -> Result<Vec<Play>, DeconvolveError> {
+        let (played, lead) = (self.played, self.frames(LEAD_S));
+        let offsets = played.marker_offsets();
+        let (Some(echoes), [gap, _, ..]) = (&self.echoes, offsets.as_slice()) else {
+            return Err(DeconvolveError::NoMarkers);
+        };
+        let mut plays = Vec::new();
+        for first in echoes.pairs(*gap, offsets[offsets.len() - 1]) {
+            let ratio = self.clock(first as isize)?.ok_or(DeconvolveError::NoMarkers)?;
+            let start = first as f64 + (played.starts[0] - played.marker_starts[0]) as f64 * ratio;
+            // The room fills up during the first period.
+            let from = (start + (period.len() as f64 - 2.0 * lead as f64) * ratio).round();
+            let steady = on_played_clock(self.recording, from, ratio, (count - 1) * period.len());
+            let mut response = mls::deconvolve(period, &mls::mean_period(&steady, period.len()));
+            let outline = Outline::of(&response, self.rate_hz);
+            outline.arrival_between(lead, 3 * lead).ok_or(DeconvolveError::NotFound)?;
+            let direct = onset(within(&response, lead as isize, 3 * lead as isize), 0.3);
+            response.drain(..direct);
+            plays.push(Play { start, response });
+        }
+        self.time_base = if plays.len() == 1 { TimeBase::Common } else { TimeBase::Separate };
+        if plays.is_empty() { Err(DeconvolveError::NoMarkers) } else { Ok(plays) }
+    }
+
+    /// Cuts the responses to one length that shows as much noise as decay.
+    fn trim(&mut self, plays: &[Play]) -> Vec<Signal> {
+        let lead = self.frames(LEAD_S);
+        let mut len = 0;
+        for play in plays {
+            let reached =
+                noise_reached(within(&play.response, lead as isize, isize::MAX), self.rate_hz);
+            if reached.is_none() {
+                self.warn(
+                    "a response ends before its decay reaches the noise, so decay times may be \
+                     unavailable; leave more silence after the stimulus",
+                );
+            }
+            let wanted = reached.map_or(usize::MAX, |at| lead + (3 * at).max(self.frames(2.0)));
+            len = len.max(wanted.min(play.response.len()));
+        }
+        let cut = |play: &Play| {
+            let mut samples = excerpt(&play.response, 0, len);
+            fade(&mut samples, lead / 4, 0);
+            Signal::new(self.rate_hz, samples)
+        };
+        plays.iter().map(cut).collect()
+    }
+}

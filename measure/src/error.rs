@@ -1,0 +1,53 @@
+//! Why a measurement stops.
+
+use crate::RigError;
+use roomaudit_dsp::CorrectionError;
+
+/// A fault that a measurement found, with its remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum MeasureError {
+    #[error(transparent)]
+    Rig(#[from] RigError),
+    #[error(transparent)]
+    Correction(#[from] CorrectionError),
+    #[error("{0}")]
+    Setup(String),
+    #[error(
+        "input {input} is dead: it delivers digital silence; check the input device and channel, \
+         its mute switch, and that this program may use the microphone"
+    )]
+    DeadInput { input: usize },
+    #[error(
+        "input {input} picks up nothing of the loudspeakers, even at the cap of {cap_dbfs} dBFS: \
+         it is the wrong input, the microphone lacks power, or the outputs are muted; check \
+         these before you raise --max-level"
+    )]
+    NothingHeard { input: usize, cap_dbfs: f64 },
+    #[error(
+        "input {input} is clipping at a stimulus level of {level_dbfs:.0} dBFS; lower the input \
+         gain, and calibrate again if you had"
+    )]
+    Clipped { input: usize, level_dbfs: f64 },
+    #[error(
+        "input {input} does not carry the signal of output {output}; check the loopback cable, or \
+         leave --loopback out"
+    )]
+    NoLoopback { output: usize, input: usize },
+    #[error("{}\n--force measures in spite of this, and leaves silent outputs out", faults.join("\n"))]
+    Wiring { faults: Vec<String> },
+    #[error(
+        "a part failed {attempts} times, last because {cause}; close other programs, give the \
+         audio host larger buffers, and keep the room quiet and the microphone still"
+    )]
+    Unstable { attempts: usize, cause: String },
+    #[error(
+        "the noise would peak at {peak_dbfs:.1} dBFS, over the cap of {cap_dbfs} dBFS; raise --max-level"
+    )]
+    OverCap { peak_dbfs: f64, cap_dbfs: f64 },
+    #[error("the calibrator's tone {fault}; seat it firmly on the microphone and check {check}")]
+    Calibrator { fault: String, check: &'static str },
+    #[error("stopped before anything was measured")]
+    Stopped,
+}

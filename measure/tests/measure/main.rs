@@ -1,0 +1,13 @@
+//! Measurements of systems that are known by construction.
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a test fails by panicking"
+)]
+
+mod faults;
+mod files;
+mod loudspeakers;
+mod room;
+mod support;
