@@ -2,11 +2,13 @@
 
 use super::{Action, Failure, Remedy};
 use crate::wording::{frequency, list, rounded};
-use crate::{ClauseResult, Finding, Point, Quantity as Q, Verdict};
+use crate::{ClauseResult, Finding, Quantity as Q, Verdict};
 use roomaudit_dsp::Band;
 
 /// 24 ln 10 / c, in seconds per metre.
 const SABINE: f64 = 0.161;
+/// Bands this near to the mean make no step worth treating.
+const EVEN_SHARE: f64 = 0.05;
 
 pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy> {
     let room = &failure.evidence.room.as_ref()?.room;
@@ -21,6 +23,8 @@ pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy>
     let follows_mean = |finding: &Finding| {
         mean.is_some() && finding.points.iter().any(|point| point.min.is_some())
     };
+    let limits_steps =
+        binding(Q::ReverberationStep).chain(binding(Q::ReverberationStepPercent)).next().is_some();
     let mut area_m2 = Vec::new();
     for band in Band::thirds(50.0, 10000.0) {
         let band_hz = band.nominal_hz();
@@ -39,15 +43,7 @@ pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy>
             max = max.into_iter().chain(moved(point.max)).reduce(f64::min);
             fails |= point.verdict == Verdict::Fail;
         }
-        let steps = || {
-            binding(Q::ReverberationStep)
-                .chain(binding(Q::ReverberationStepPercent))
-                .flat_map(|finding| &finding.points)
-        };
-        let touches =
-            |step: &&Point| step.band_hz.is_some_and(|hz| (1.0..1.3).contains(&(band_hz / hz)));
-        fails |= steps().filter(touches).any(|step| step.verdict == Verdict::Fail);
-        if !fails || (min, max) == (None, None) {
+        if (min, max) == (None, None) {
             continue;
         }
         let wanted_s = match (min, max, mean.and_then(|mean| mean.value)) {
@@ -57,6 +53,10 @@ pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy>
             (Some(min), Some(max), None) => (min + max) / 2.0,
             _ => aim(now_s * scale.unwrap_or(1.0), min, max, 0.5),
         };
+        // Mending one band makes steps to its neighbours, so a limit on steps takes them all in.
+        if !(fails || (limits_steps && (now_s / wanted_s - 1.0).abs() > EVEN_SHARE)) {
+            continue;
+        }
         let change_m2 = rounded(SABINE * room.volume_m3() * (1.0 / wanted_s - 1.0 / now_s), 1);
         area_m2.extend((wanted_s > 0.0 && change_m2 != 0.0).then_some((band_hz, change_m2)));
     }
