@@ -1,7 +1,50 @@
-test:
-	cargo test --workspace
+# Each target installs what it needs on Debian, and names those packages on other systems.
+INSTALL := scripts/install-packages
+BUILD_PACKAGES := build-essential pkg-config libasound2-dev libjack-jackd2-dev
+# The other programs that the tests hold roomaudit against.
+TEST_PACKAGES := jackd2 jconvolver sox ffmpeg flac sndfile-programs brutefir pipewire-bin wireplumber \
+	ambdec xvfb xauth chromium chromium-driver poppler-utils python3-venv
+LINT_PACKAGES := shellcheck python3-venv $(if $(shell command -v npm),,nodejs npm)
+FEATURES :=
+RELEASE := target/release/roomaudit
+BENCH_PYTHON := target/python-bench
 
-lint: lint-js
-	cargo clippy --workspace --all-targets -- -D warnings
+.PHONY: demo test lint lint-rust lint-shell release bench build-packages test-packages lint-packages
 
-include lint/javascript.mk
+demo: release
+	$(RELEASE) demo --out demo
+
+release: build-packages
+	cargo build --release --locked $(FEATURES)
+
+test: test-packages
+	cargo test --workspace --locked $(FEATURES)
+
+lint: lint-rust lint-shell lint-js lint-python
+
+lint-rust: build-packages
+	cargo clippy --workspace --all-targets --locked $(FEATURES) -- -D warnings
+
+lint-shell: lint-packages
+	shellcheck .ci/run $$(grep -lr '^\#!.*sh$$' scripts)
+
+bench: release $(BENCH_PYTHON)/ready
+	$(BENCH_PYTHON)/bin/python bench/analysis.py $(RELEASE)
+	$(BENCH_PYTHON)/bin/python bench/audit.py $(RELEASE)
+
+$(BENCH_PYTHON)/ready: bench/requirements.txt
+	$(INSTALL) python3-venv
+	python3 -m venv $(BENCH_PYTHON)
+	$(BENCH_PYTHON)/bin/pip install -q -r $<
+	touch $@
+
+build-packages:
+	@$(INSTALL) $(BUILD_PACKAGES)
+
+test-packages:
+	@$(INSTALL) $(BUILD_PACKAGES) $(TEST_PACKAGES)
+
+lint-packages:
+	@$(INSTALL) $(LINT_PACKAGES)
+
+include lint/javascript.mk lint/python.mk

@@ -4,5 +4,5 @@ lint-js: lint/node_modules/.package-lock.json
 	lint/node_modules/.bin/eslint --config lint/eslint.config.mjs --max-warnings 0 reports/src listening/src
 	lint/node_modules/.bin/tsc --project lint/tsconfig.json
 
-lint/node_modules/.package-lock.json: lint/package-lock.json
+lint/node_modules/.package-lock.json: lint/package-lock.json | lint-packages
 	cd lint && npm ci --ignore-scripts --no-audit --no-fund
