@@ -5,7 +5,7 @@ BUILD_PACKAGES := build-essential pkg-config libasound2-dev libjack-jackd2-dev
 TEST_PACKAGES := jackd2 jconvolver sox ffmpeg flac sndfile-programs brutefir pipewire-bin wireplumber \
 	ambdec xvfb xauth chromium chromium-driver poppler-utils python3-venv
 LINT_PACKAGES := shellcheck python3-venv $(if $(shell command -v npm),,nodejs npm)
-FEATURES :=
+FEATURES := $(if $(filter Linux,$(shell uname -s)),--features jack)
 RELEASE := target/release/roomaudit
 BENCH_PYTHON := target/python-bench
 

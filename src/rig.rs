@@ -111,17 +111,13 @@ pub(crate) fn sensitivity(
     rig: &dyn Rig,
     setup: &Setup,
 ) -> Result<Option<Calibrated>> {
-    let takes = Takes::open(survey.dir()).into_diagnostic()?;
-    let stored = takes
-        .of_kind(rig.is_simulated(), None)
-        .sensitivity(&device_of(rig, setup), setup.microphones[0].input);
-    let stored = stored
-        .map(|it| Calibrated { full_scale_spl: it.full_scale_spl, estimate: it.is_estimate() });
-    let stated = survey
-        .microphone
-        .full_scale_spl
-        .map(|spl| Calibrated { full_scale_spl: spl, estimate: false });
-    Ok(stored.filter(|it| !it.estimate).or(stated).or(stored))
+    let (takes, stated) =
+        (Takes::open(survey.dir()).into_diagnostic()?, survey.microphone.full_scale_spl);
+    let (device, input) = (device_of(rig, setup), setup.microphones[0].input);
+    let stored = takes.of_kind(rig.is_simulated(), None).sensitivity_over(stated, &device, input);
+    let stored = stored.map(|it| (it.full_scale_spl, it.is_estimate()));
+    let found = stored.or(stated.map(|spl| (spl, false)));
+    Ok(found.map(|(full_scale_spl, estimate)| Calibrated { full_scale_spl, estimate }))
 }
 
 /// The rig's devices with the note of the gain.

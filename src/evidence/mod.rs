@@ -1,5 +1,6 @@
 //! From a survey's takes and imports to the quantities that an audit judges.
 
+mod decays;
 mod inputs;
 pub(crate) mod noise;
 pub(crate) mod polar;
@@ -84,6 +85,7 @@ impl<'a> Measurements<'a> {
             for analysed in analysed {
                 analysed?.add_to(&mut evidence, self.survey);
             }
+            decays::add(self, &inputs, &mut evidence)?;
             noise::add(self, &inputs, &mut evidence)?;
         }
         if scope != Some(Scope::Room) {

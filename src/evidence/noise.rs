@@ -28,11 +28,11 @@ impl Measurements<'_> {
         recorded: Option<(&Take, usize)>,
         inputs: &Inputs,
     ) -> Result<FullScale, NoValue> {
-        let stored =
-            recorded.and_then(|(take, input)| self.selection.sensitivity(&take.device, input));
         let stated = self.survey.microphone.full_scale_spl;
+        let stored = recorded
+            .and_then(|(take, input)| self.selection.sensitivity_over(stated, &take.device, input));
         let (spl, estimated, source) = match (stored, stated) {
-            (Some(stored), stated) if !stored.is_estimate() || stated.is_none() => {
+            (Some(stored), _) => {
                 inputs.used(stored.take);
                 let source = match stored.source {
                     SensitivitySource::Calibrator { spl, .. } => {

@@ -168,15 +168,15 @@ impl Quantity {
             Q::NoiseRating => {
                 "roomaudit calibrate DIR --device NAME --calibrator 94, then roomaudit measure DIR --device NAME"
             }
-            Q::ListeningLevel => "roomaudit calibrate DIR --device NAME --level",
+            Q::ListeningLevel => "roomaudit calibrate DIR --device NAME --levels --adjust",
             Q::FreeFieldResponse | Q::UnitSpread | Q::BurstDecay => {
-                "roomaudit measure DIR --device NAME --free-field"
+                "roomaudit measure DIR --device NAME --test free-field"
             }
             Q::OffAxisDeviation | Q::DirectivityIndex => {
-                "roomaudit measure DIR --device NAME --turntable horizontal"
+                "roomaudit measure DIR --device NAME --test polar --loudspeaker NAME"
             }
-            Q::StrongestHarmonic => "roomaudit measure DIR --device NAME --distortion",
-            Q::SelfNoise => "roomaudit measure DIR --device NAME --self-noise",
+            Q::StrongestHarmonic => "roomaudit measure DIR --device NAME --test distortion",
+            Q::SelfNoise => "roomaudit measure DIR --device NAME --test self-noise",
             Q::MaxLevel => "enter the data sheet's figure in room.yaml as declared: {max_level: …}",
             _ => "complete the loudspeakers' places in room.yaml",
         }

@@ -217,6 +217,16 @@ impl<'a> Selection<'a> {
         found.into_iter().min_by_key(|sensitivity| sensitivity.is_estimate())
     }
 
+    /// The same, unless it is an estimate and `room.yaml` states a sensitivity, which then counts.
+    pub fn sensitivity_over(
+        &self,
+        stated: Option<f64>,
+        device: &Device,
+        input: usize,
+    ) -> Option<Selected<'a, Sensitivity>> {
+        self.sensitivity(device, input).filter(|stored| stated.is_none() || !stored.is_estimate())
+    }
+
     /// The distortion of each loudspeaker, by each method.
     pub fn distortion(&self) -> Vec<Selected<'a, Distortion>> {
         newest(
