@@ -5,11 +5,13 @@ use std::path::Path;
 use miette::{IntoDiagnostic, Result, bail};
 use roomaudit_formats::{read_layout, read_text};
 use roomaudit_spatial::{Calibration, TrimSource};
+use roomaudit_survey::takes::{Takes, Wanted};
 use roomaudit_survey::{
     BassManager, Crossover, Direction, Equalisation, Layout, Placement, Survey, is_lfe_name,
     speed_of_sound, wrap_degrees,
 };
 
+use crate::evidence::Measurements;
 use crate::output::warn;
 use crate::stream::refuse_to_replace;
 
@@ -120,55 +122,83 @@ pub(crate) fn of_survey(survey: &Survey, trims: Trims, filters: Filters) -> Resu
     let mut calibration = match trims {
         Trims::None => return Ok(Calibration::none(survey.layout())),
         Trims::Distances => from_distances(),
-        Trims::Auto | Trims::Measured => match equalised(survey, filters)? {
-            Some(calibration) => return Ok(calibration),
-            None => match measured(survey)? {
+        Trims::Auto | Trims::Measured => {
+            let takes = Takes::open(survey.dir()).into_diagnostic()?;
+            let measurements = Measurements::select(survey, &takes, &Wanted::Uncorrected)?;
+            let has_responses = !measurements.sources()?.is_empty();
+            let eq = equalisation(survey, filters, has_responses && !measurements.is_simulated())?;
+            let measured = match &eq {
+                Some(eq) if eq.aligned => Ok(eq_calibration(survey, eq)),
+                // It also lacks alignment when only a subwoofer is unmeasured.
+                Some(eq) => measurements.trims()?.map(|_| eq_calibration(survey, eq)),
+                None => measurements.trims()?,
+            };
+            match measured {
                 Ok(calibration) => calibration,
                 Err(lack) if trims == Trims::Measured => bail!("{lack}"),
-                Err(_) => from_distances(),
-            },
-        },
+                Err(lack) => {
+                    if has_responses {
+                        warn(format!("the trims come from the distances, as {lack}"));
+                    }
+                    with_filters_of(eq.as_ref(), from_distances())
+                }
+            }
+        }
     };
-    let ours = survey.bass_management.as_ref().filter(|bass| bass.by == BassManager::Roomaudit);
-    calibration.crossover = ours.map(|bass| Crossover::new(&bass.subwoofer, bass.crossover));
+    calibration.crossover = our_crossover(survey);
     Ok(calibration)
 }
 
-/// The survey's `eq.json`, which holds the trims as well.
-fn equalised(survey: &Survey, filters: Filters) -> Result<Option<Calibration>> {
+fn our_crossover(survey: &Survey) -> Option<Crossover> {
+    let ours = survey.bass_management.as_ref().filter(|bass| bass.by == BassManager::Roomaudit);
+    ours.map(|bass| Crossover::new(&bass.subwoofer, bass.crossover))
+}
+
+/// The survey's `eq.json`, if it has one and filters are wanted.
+fn equalisation(
+    survey: &Survey,
+    filters: Filters,
+    room_is_real: bool,
+) -> Result<Option<Equalisation>> {
     let path = Equalisation::default_path(survey.dir());
     if filters == Filters::Without || !path.exists() {
         return Ok(None);
     }
     let eq = Equalisation::read(&path).into_diagnostic()?;
-    if let Some(missing) = survey.full_range().find(|one| eq.correction(&one.name).is_none()) {
-        bail!(
-            "{} has no correction for `{}`; run `roomaudit eq` again",
-            path.display(),
-            missing.name
-        );
-    }
-    let source = match (eq.aligned, eq.simulated) {
-        (false, _) => TrimSource::Distances,
-        (true, false) => TrimSource::Measured,
-        (true, true) => TrimSource::Simulated,
-    };
-    let mut calibration = Calibration::new(survey.layout(), source, &eq.loudspeakers);
-    calibration.crossover = eq.bass_management;
-    Ok(Some(calibration))
+    let fault =
+        if let Some(missing) = survey.full_range().find(|one| eq.correction(&one.name).is_none()) {
+            format!("has no correction for `{}`", missing.name)
+        } else if eq.bass_management != our_crossover(survey) {
+            "was made for another bass management than room.yaml has".to_owned()
+        } else if eq.simulated && room_is_real {
+            "was made for the simulated room, and the real one has been measured since".to_owned()
+        } else {
+            return Ok(Some(eq));
+        };
+    bail!("{} {fault}; run `roomaudit eq` again", path.display())
 }
 
-/// Trims from the uncorrected responses at the listener, or what those lack.
-fn measured(_survey: &Survey) -> Result<Result<Calibration, String>> {
-    Ok(Err("the survey has no measurements".into()))
+/// Its trims were measured through its filters, so they replace all others.
+fn eq_calibration(survey: &Survey, eq: &Equalisation) -> Calibration {
+    let source = if eq.simulated { TrimSource::Simulated } else { TrimSource::Measured };
+    Calibration::new(survey.layout(), source, &eq.loudspeakers)
+}
+
+fn with_filters_of(eq: Option<&Equalisation>, mut calibration: Calibration) -> Calibration {
+    let Some(eq) = eq else { return calibration };
+    for correction in &mut calibration.corrections {
+        correction.filters =
+            eq.correction(&correction.name).map_or(Vec::new(), |it| it.filters.clone());
+        correction.gain_db -= eq.headroom_db;
+    }
+    calibration
 }
 
 /// The trims' source and whether filters come with them, for people.
 pub(crate) fn describe(calibration: &Calibration) -> String {
-    let equalised = calibration.corrections.iter().any(|correction| !correction.filters.is_empty());
     format!(
         "Calibration: {}{}.",
         calibration.source.description(),
-        if equalised { ", with EQ" } else { "" }
+        if calibration.has_filters() { ", with EQ" } else { "" }
     )
 }

@@ -1,13 +1,27 @@
 //! A layout together with what makes its loudspeakers alike at the listener.
 
 use roomaudit_dsp::{Correction, db_to_gain, gain_to_db};
-use roomaudit_survey::{Crossover, Layout};
+use roomaudit_survey::{Crossover, Layout, Placement};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::vbap::check_placements;
 
 const FORMAT: u32 = 1;
+
+/// The range over which loudspeakers' levels are compared, as the mean of its thirds in dB.
+pub const ALIGNED_HZ: [f64; 2] = [200.0, 4000.0];
+
+/// How one loudspeaker's sound reaches the listener, on a scale and a clock that all share.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Arrival {
+    /// Its level over [`ALIGNED_HZ`].
+    pub level_db: f64,
+    /// When its direct sound peaks.
+    pub time_s: f64,
+    /// Whether that peak is negative.
+    pub inverted: bool,
+}
 
 /// Where a calibration's trims come from. There is one source, so no trim is applied twice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,17 +84,46 @@ impl Calibration {
 
     /// Turns down and delays each full-range loudspeaker to match the farthest.
     pub fn from_distances(layout: Layout, speed_m_s: f64) -> Self {
-        let farthest_m = layout.full_range().map(|p| p.distance_m).fold(0.0, f64::max);
-        let corrections: Vec<Correction> = layout
-            .full_range()
-            .map(|placement| Correction {
+        let arrival = |placement: &Placement| Arrival {
+            level_db: -gain_to_db(placement.distance_m),
+            time_s: placement.distance_m / speed_m_s,
+            inverted: false,
+        };
+        let arrivals: Vec<Arrival> = layout.full_range().map(arrival).collect();
+        Self::from_arrivals(layout, TrimSource::Distances, &arrivals)
+    }
+
+    /// Turns each full-range loudspeaker down to the quietest, delays it to the latest, and gives
+    /// it the polarity of most, since the microphone may invert too. Subwoofers get the mean trims,
+    /// which keeps their balance with the rest. `arrivals` has one for each full-range loudspeaker.
+    pub fn from_arrivals(layout: Layout, source: TrimSource, arrivals: &[Arrival]) -> Self {
+        let quietest_db = arrivals.iter().map(|one| one.level_db).fold(f64::INFINITY, f64::min);
+        let latest_s = arrivals.iter().map(|one| one.time_s).fold(f64::NEG_INFINITY, f64::max);
+        let most_are_inverted =
+            2 * arrivals.iter().filter(|one| one.inverted).count() > arrivals.len();
+        let mut corrections: Vec<Correction> = (layout.full_range().zip(arrivals))
+            .map(|(placement, arrival)| Correction {
                 name: placement.name.clone(),
-                gain_db: gain_to_db(placement.distance_m / farthest_m),
-                delay_ms: (farthest_m - placement.distance_m) / speed_m_s * 1000.0,
-                ..Correction::default()
+                gain_db: quietest_db - arrival.level_db,
+                delay_ms: (latest_s - arrival.time_s) * 1000.0,
+                inverted: arrival.inverted != most_are_inverted,
+                filters: Vec::new(),
             })
             .collect();
-        Self::new(layout, TrimSource::Distances, &corrections)
+        let mean = |of: fn(&Correction) -> f64| {
+            corrections.iter().map(of).sum::<f64>() / corrections.len().max(1) as f64
+        };
+        let subwoofer = Correction {
+            gain_db: mean(|c| c.gain_db),
+            delay_ms: mean(|c| c.delay_ms),
+            ..Correction::default()
+        };
+        let subwoofers = layout.loudspeakers.iter().filter(|placement| placement.lfe);
+        corrections.extend(
+            subwoofers
+                .map(|placement| Correction { name: placement.name.clone(), ..subwoofer.clone() }),
+        );
+        Self::new(layout, source, &corrections)
     }
 
     /// Checks one that was read from a file.
@@ -94,6 +137,11 @@ impl Calibration {
             && names().eq(self.corrections.iter().map(|correction| &correction.name))
             && self.crossover.iter().all(|bass| names().any(|name| *name == bass.subwoofer));
         whole.then_some(()).ok_or(Error::Mismatch)
+    }
+
+    /// Whether it equalises any loudspeaker.
+    pub fn has_filters(&self) -> bool {
+        self.corrections.iter().any(|correction| !correction.filters.is_empty())
     }
 
     /// Whether it leaves every feed as it is.

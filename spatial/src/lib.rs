@@ -10,8 +10,10 @@ mod convert;
 mod error;
 mod export;
 pub mod field;
+mod nominal;
 mod panning;
 mod process;
+mod proof;
 mod quality;
 mod render;
 mod sphere;
@@ -21,12 +23,14 @@ mod vbap;
 pub use ambisonics::{
     DUAL_BAND_HZ, Decoder, DecoderOptions, MAX_ORDER, Method, Weighting, harmonics,
 };
-pub use calibration::{Calibration, TrimSource};
-pub use convert::{Converter, Rotation, Source, Target, Tetrahedron, VirtualMicrophone};
+pub use calibration::{ALIGNED_HZ, Arrival, Calibration, TrimSource};
+pub use convert::{Converter, Overview, Rotation, Source, Target, Tetrahedron, VirtualMicrophone};
 pub use error::Error;
 pub use export::{ambdec_preset, iem_configuration};
+pub use nominal::nominal_layout;
 pub use panning::{Panner, Technique};
 pub use process::{DecoderProcessor, MonitorProcessor, PannerProcessor};
+pub use proof::{Heard, Located, PhantomCheck, PhantomReading};
 pub use quality::{Phantom, Quality};
 pub use render::Renderer;
 pub use trajectory::Trajectory;

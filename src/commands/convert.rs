@@ -3,13 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use miette::{IntoDiagnostic, Result, bail, miette};
-use roomaudit_formats::WavKind;
-use roomaudit_spatial::{Converter, Rotation, Source, Target, Tetrahedron, VirtualMicrophone};
+use roomaudit_formats::{WavKind, write_atomic};
+use roomaudit_reports::{Paper, overview_report};
+use roomaudit_spatial::{
+    Converter, Overview, Rotation, Source, Target, Tetrahedron, VirtualMicrophone,
+};
 use roomaudit_survey::Direction;
 
 use crate::output::{Output, warn};
 use crate::spatial_flags::{angle, elevation, within};
-use crate::stream::{Input, Sink};
+use crate::stream::{Block, Input, Sink};
 
 const DEFAULT_CAPSULES: &str = "flu,bld,frd,bru";
 
@@ -32,6 +35,9 @@ pub(crate) struct Args {
     /// Write a file a channel, named after --out and the channel
     #[arg(long)]
     split: bool,
+    /// Also draw the waveform and spectrogram of each output channel, as NAME.html or NAME.pdf
+    #[arg(long, value_name = "FILE", value_parser = picture)]
+    picture: Option<PathBuf>,
     /// Cut or pad the sound field to this order, up to 7
     #[arg(long)]
     order: Option<usize>,
@@ -130,8 +136,7 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     )
     .into_diagnostic()?;
     let names = channel_names(args.to, converter.output_channels());
-    let is_amb =
-        args.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("amb"));
+    let is_amb = ends_in(&args.out, "amb");
     if is_amb && (args.to != To::Fuma || args.split) {
         bail!("an .amb file holds all channels of FuMa; name the output .wav");
     }
@@ -146,9 +151,30 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
         names.len(),
         if is_amb { WavKind::Amb } else { WavKind::Plain },
     )?;
-    input.for_each(|block| sink.write(&converter.push(block)))?;
-    sink.write(&converter.finish())?;
+    let drawn = names.into_iter().filter(|_| args.picture.is_some());
+    let mut overviews: Vec<_> = drawn.map(|name| (name, Overview::new(input.rate_hz))).collect();
+    let mut write = |block: Block| {
+        overviews
+            .iter_mut()
+            .zip(&block)
+            .for_each(|((_, overview), samples)| overview.push(samples));
+        sink.write(&block)
+    };
+    input.for_each(|block| write(converter.push(block)))?;
+    write(converter.finish())?;
     let written = sink.finish()?;
+    if let Some(path) = &args.picture {
+        let report = overview_report(
+            &args.out.file_name().unwrap_or_default().to_string_lossy(),
+            &overviews,
+        );
+        let bytes = if ends_in(path, "pdf") {
+            report.to_pdf(Paper::A4).into_diagnostic()?
+        } else {
+            report.to_html().into()
+        };
+        write_atomic(path, bytes).into_diagnostic()?;
+    }
     output.print(&written, || written.to_string())
 }
 
@@ -213,6 +239,15 @@ fn channel_names(to: To, count: usize) -> Vec<String> {
         To::Mics => return (1..=count).map(|number| format!("mic{number}")).collect(),
     };
     letters.chars().take(count).map(String::from).collect()
+}
+
+fn ends_in(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+fn picture(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    (ends_in(&path, "html") || ends_in(&path, "pdf")).then_some(path).ok_or("name it .html or .pdf")
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {

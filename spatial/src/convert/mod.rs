@@ -3,6 +3,7 @@
 mod a_format;
 mod b_format;
 mod fir;
+mod overview;
 mod rotation;
 mod uhj;
 
@@ -13,6 +14,7 @@ use crate::ambisonics::channel_count;
 use crate::{Error, harmonics};
 pub use a_format::Tetrahedron;
 use fir::FirBank;
+pub use overview::Overview;
 pub use rotation::Rotation;
 
 /// The highest order that is converted: 64 channels.

@@ -6,7 +6,7 @@ use roomaudit_dsp::{Band, Cascade, Correction, Corrector, db_to_gain, gain_to_db
 
 use super::mixer::Ramps;
 use super::{CHUNK, Chunk, chunks};
-use crate::{Calibration, Error};
+use crate::{ALIGNED_HZ, Calibration, Error};
 
 const LATENCY: usize = Corrector::LATENCY_SAMPLES;
 
@@ -95,6 +95,11 @@ impl MonitorProcessor {
         self.blend.aim(ramp_frames, |path| if path == DRY { self.matched_gain } else { 0.0 });
     }
 
+    /// Fades to silence.
+    pub fn mute(&mut self, ramp_frames: usize) {
+        self.blend.aim(ramp_frames, |_| 0.0);
+    }
+
     /// Processes the layout's outputs in place.
     pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>]) {
         for range in chunks(channels.first_mut().map_or(0, |channel| channel.as_mut().len())) {
@@ -153,7 +158,7 @@ fn mean_gain(calibration: &Calibration, rate_hz: f64) -> Result<f64, Error> {
         calibration.layout.loudspeakers.iter().zip(&calibration.corrections)
     {
         let filters = correction.cascade(rate_hz)?;
-        for band in Band::thirds(200.0, 4000.0).iter().filter(|_| !placement.lfe) {
+        for band in Band::thirds(ALIGNED_HZ[0], ALIGNED_HZ[1]).iter().filter(|_| !placement.lfe) {
             levels_db.push(
                 correction.gain_db + gain_to_db(filters.response(band.centre_hz(), rate_hz).norm()),
             );
