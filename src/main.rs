@@ -1,6 +1,7 @@
 //! The `roomaudit` command line.
 
 mod commands;
+mod correction;
 mod evidence;
 mod output;
 mod playback;

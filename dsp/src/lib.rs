@@ -6,6 +6,7 @@ mod cascade;
 mod correction;
 mod fft;
 mod level;
+mod mix;
 mod noise;
 mod resample;
 mod signal;

@@ -10,6 +10,7 @@ mod calibration;
 mod curve;
 mod error;
 mod foreign;
+mod house_curve;
 mod layout;
 pub mod limits;
 mod meter;
@@ -27,6 +28,7 @@ pub use audio::{
 pub use calibration::{Calibration, parse_calibration, read_calibration};
 pub use curve::Curve;
 pub use error::{Error, ErrorKind, Result};
+pub use house_curve::read_house_curve;
 pub use layout::{ListedLoudspeaker, parse_layout, read_layout};
 pub use meter::{BackgroundNoise, MeterSpectrum, parse_meter_spectrum, read_noise};
 pub use names::{resolve_path, safe_file_name, unique_file_names};

@@ -7,6 +7,7 @@ mod convert;
 mod decoder;
 mod deconvolve;
 mod devices;
+mod eq;
 mod field;
 mod init;
 mod listen;
@@ -35,6 +36,7 @@ pub(crate) enum Command {
     Audit(audit::Args),
     Speaker(speaker::Args),
     Standards(standards::Args),
+    Eq(eq::Args),
     Pan(pan::Args),
     Decoder(decoder::Args),
     Render(render::Args),
@@ -63,6 +65,7 @@ impl Command {
             Self::Noise(args) => noise::run(args, output),
             Self::Speaker(args) => speaker::run(args, output),
             Self::Standards(args) => standards::run(args, output),
+            Self::Eq(args) => eq::run(args, output),
         };
         done.map(|()| ExitCode::SUCCESS)
     }

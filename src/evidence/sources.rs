@@ -41,7 +41,7 @@ pub(crate) struct Impulse {
     pub(crate) signal: Signal,
     /// The time of its first sample.
     pub(crate) start_s: f64,
-    measured_hz: Option<(f64, f64)>,
+    pub(crate) measured_hz: Option<(f64, f64)>,
     windowed: bool,
     minimum_phase: bool,
 }

@@ -1,0 +1,254 @@
+//! What one loudspeaker's filters should reach, and where they may boost.
+
+use roomaudit_dsp::{Filter, interpolate_over_log_hz};
+
+use crate::dips::{cancellations, loss_db, usable_bands};
+use crate::grid::{BANDS, Grid, PerBand, PerSlice, SLICES, SLICES_PER_BAND, slices_of};
+use crate::shape::Shape;
+use crate::{Note, Obstacle, Options, Target};
+
+/// The standard uncertainty of a band level: closer to a limit, the next measurement may cross it.
+pub(crate) const SAFETY_DB: f64 = 0.3;
+/// What the skirts of other filters may add where no boost belongs.
+const SKIRT_DB: f64 = 0.25;
+/// A dip has moved if the other seats are typically this much higher.
+const MOVED_DB: f64 = 3.0;
+/// Cutting round a dip lifts it too. This bounds how much of that is tried, beyond the boost.
+const LIFT_BY_CUTS_DB: f64 = 6.0;
+
+/// A range of levels against the reference mean.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Window {
+    pub(crate) lower_db: f64,
+    pub(crate) upper_db: f64,
+}
+
+impl Window {
+    /// How far `level_db` lies over it, or, if negative, under it.
+    pub(crate) fn excess_db(self, level_db: f64) -> f64 {
+        (level_db - self.upper_db).max(0.0) + (level_db - self.lower_db).min(0.0)
+    }
+
+    pub(crate) fn narrowed(self, by_db: f64) -> Self {
+        let by_db = by_db.min((self.upper_db - self.lower_db) / 2.0);
+        Self { lower_db: self.lower_db + by_db, upper_db: self.upper_db - by_db }
+    }
+
+    /// Opened downwards as far as `level_db`.
+    pub(crate) fn admitting(self, level_db: f64) -> Self {
+        Self { lower_db: self.lower_db.min(level_db), ..self }
+    }
+}
+
+pub(crate) struct Goal<'a> {
+    pub(crate) grid: &'a Grid,
+    pub(crate) options: &'a Options,
+    /// The first is the reference seat.
+    pub(crate) seats: Vec<Shape>,
+    /// Each seat's curve without filters.
+    pub(crate) curves_db: Vec<PerBand<f64>>,
+    /// The bands whose mean is 0 dB.
+    pub(crate) reference: Vec<usize>,
+    /// With the house curve, in the bands that the reference seat has.
+    pub(crate) mask: PerBand<Option<Window>>,
+    /// Why a band must not be lifted.
+    pub(crate) obstacles: PerBand<Option<Obstacle>>,
+    /// The most that the summed filters may give.
+    pub(crate) ceiling_db: PerSlice<f64>,
+    /// Where the curve must lie to match other loudspeakers.
+    pub(crate) matching: PerBand<Option<Window>>,
+}
+
+pub(crate) fn reference_bands(target: &Target, grid: &Grid) -> Vec<usize> {
+    let (from_hz, to_hz) = target.reference_hz;
+    (0..BANDS).filter(|&band| grid.bands[band].is_within(from_hz, to_hz)).collect()
+}
+
+impl<'a> Goal<'a> {
+    /// `seats` must not be empty.
+    pub(crate) fn new(
+        seats: Vec<Shape>,
+        target: &Target,
+        options: &'a Options,
+        grid: &'a Grid,
+    ) -> Self {
+        let reference = reference_bands(target, grid);
+        let house_db = |band: usize| {
+            interpolate_over_log_hz(&options.house_curve, grid.bands[band].centre_hz())
+        };
+        let house_mean_db = reference.iter().map(|&band| house_db(band)).sum::<f64>()
+            / reference.len().max(1) as f64;
+        let mask = std::array::from_fn(|band| {
+            let limits = target.mask.iter().find(|limits| limits.band == grid.bands[band])?;
+            let shift_db = house_db(band) - house_mean_db;
+            // A mask that widens downwards would let a house curve go unheeded in the bass.
+            let lower_db = if options.house_curve.is_empty() {
+                limits.lower_db
+            } else {
+                limits.lower_db.max(-limits.upper_db)
+            };
+            let window =
+                Window { lower_db: lower_db + shift_db, upper_db: limits.upper_db + shift_db };
+            seats[0].known[band].then_some(window)
+        });
+        let mut goal = Self {
+            grid,
+            options,
+            curves_db: seats.iter().map(|seat| seat.curve_db(&reference, &[1.0; SLICES])).collect(),
+            seats,
+            reference,
+            mask,
+            obstacles: [None; BANDS],
+            ceiling_db: [options.max_boost_db.max(0.0); SLICES],
+            matching: [None; BANDS],
+        };
+        goal.find_obstacles();
+        goal
+    }
+
+    fn find_obstacles(&mut self) {
+        let (shape, curve_db) = (&self.seats[0], &self.curves_db[0]);
+        let (dips, usable) = (cancellations(shape), usable_bands(curve_db, &shape.known));
+        let mut barred: Vec<usize> = dips.iter().flat_map(|dip| dip.core.clone()).collect();
+        for (band, &level_db) in curve_db.iter().enumerate() {
+            let wanted_db =
+                self.mask[band].map_or(f64::MIN, |mask| mask.lower_db + self.options.margin_db());
+            let short_db = wanted_db - level_db;
+            let explains = |dip: &&crate::dips::Cancellation| {
+                let loss_db = loss_db(shape, dip, band);
+                short_db > 0.0 && loss_db > 1.0 && loss_db >= short_db - self.options.margin_db()
+            };
+            self.obstacles[band] = if !self.is_in_range(band) {
+                Some(Obstacle::OutsideRange)
+            } else if !usable.contains(&band) {
+                Some(Obstacle::RollOff)
+            } else if let Some(dip) = dips.iter().find(explains) {
+                Some(Obstacle::Cancellation { freq_hz: self.grid.centres_hz[dip.deepest].round() })
+            } else if short_db > 0.0
+                && self.elsewhere_db(band).is_some_and(|db| db > level_db + MOVED_DB)
+            {
+                Some(Obstacle::MovingDip)
+            } else if short_db > self.options.max_boost_db + LIFT_BY_CUTS_DB {
+                Some(Obstacle::TooDeep)
+            } else {
+                None
+            };
+            // The top band of the grid does not fit under the Nyquist frequency at 44.1 kHz.
+            let is_past_the_top = band == BANDS - 1
+                && !shape.known[band]
+                && usable.end == band
+                && self.is_in_range(band);
+            if (self.obstacles[band].is_some() && !is_past_the_top) || band == 0 {
+                barred.extend(slices_of(band));
+            }
+        }
+        for slice in barred {
+            self.ceiling_db[slice] = self.ceiling_db[slice].min(SKIRT_DB);
+        }
+    }
+
+    /// The median of a band over the other seats.
+    pub(crate) fn elsewhere_db(&self, band: usize) -> Option<f64> {
+        let others =
+            self.seats.iter().zip(&self.curves_db).skip(1).filter(|(seat, _)| seat.known[band]);
+        let mut levels_db: Vec<f64> = others.map(|(_, curve_db)| curve_db[band]).collect();
+        levels_db.sort_by(f64::total_cmp);
+        let count = levels_db.len();
+        Some((levels_db.get(count / 2)? + levels_db[(count - 1) / 2]) / 2.0)
+    }
+
+    pub(crate) fn is_in_range(&self, band: usize) -> bool {
+        self.grid.bands[band].is_within(self.options.from_hz, self.options.up_to_hz)
+    }
+
+    /// `freq_hz` if a boost may be centred there, or else the nearest such frequency, if one is near.
+    pub(crate) fn place_for_boost(&self, freq_hz: f64) -> Option<f64> {
+        let (own, is_free) = (self.grid.slice_at(freq_hz), |slice: &usize| {
+            self.ceiling_db.get(*slice).is_some_and(|&db| db > SKIRT_DB)
+        });
+        let mut near =
+            (0..=SLICES_PER_BAND / 2).flat_map(|step| [own + step, own.saturating_sub(step)]);
+        near.find(is_free)
+            .map(|slice| if slice == own { freq_hz } else { self.grid.centres_hz[slice] })
+    }
+
+    /// Whether a slice lies more than a band outside the range, where the filters must be flat.
+    pub(crate) fn is_untouchable(&self, slice: usize) -> bool {
+        let band = slice / SLICES_PER_BAND;
+        !(band.saturating_sub(1)..=(band + 1).min(BANDS - 1)).any(|near| self.is_in_range(near))
+    }
+
+    /// What can be asked of `band` at the reference seat, `inset_db` inside the mask.
+    pub(crate) fn window(&self, band: usize, inset_db: f64) -> Option<Window> {
+        let window = self.mask[band].filter(|_| self.is_in_range(band))?.narrowed(inset_db);
+        Some(if self.obstacles[band].is_some() {
+            window.admitting(self.curves_db[0][band])
+        } else {
+            window
+        })
+    }
+
+    /// The mask at a cancellation that misses it so narrowly that cutting the peaks elsewhere, which
+    /// lowers the mean, may be enough. The cancellation still gets no boost.
+    pub(crate) fn within_reach(&self, band: usize) -> Option<Window> {
+        let is_cancelled = matches!(self.obstacles[band], Some(Obstacle::Cancellation { .. }));
+        let mut levels_db: Vec<f64> =
+            self.seats[0].known_among(&self.reference).map(|at| self.curves_db[0][at]).collect();
+        levels_db.sort_by(f64::total_cmp);
+        // How far the mean would fall if the reference range were levelled to its lower quartile.
+        let floor_db = *levels_db.get(levels_db.len() / 4)?;
+        let fall_db = levels_db.iter().map(|db| (db - floor_db).max(0.0)).sum::<f64>()
+            / levels_db.len() as f64;
+        let is_near = |mask: &Window| mask.lower_db - self.curves_db[0][band] < fall_db.min(2.0);
+        Some(self.mask[band].filter(|mask| is_cancelled && is_near(mask))?.narrowed(SAFETY_DB))
+    }
+
+    /// The reference seat's curve through `filters`.
+    pub(crate) fn curve_db(&self, filters: &[Filter]) -> PerBand<f64> {
+        self.seats[0].curve_db(&self.reference, &self.grid.power_of_all(filters))
+    }
+
+    /// How far each band of the reference seat lies outside the mask; under it is negative.
+    pub(crate) fn excesses_db(&self, filters: &[Filter]) -> PerBand<f64> {
+        let curve_db = self.curve_db(filters);
+        std::array::from_fn(|band| {
+            self.mask[band].map_or(0.0, |mask| mask.excess_db(curve_db[band]))
+        })
+    }
+
+    /// Whether there is anything to mend without filters.
+    pub(crate) fn needs_filters(&self) -> bool {
+        // A house curve is to be followed, not just met.
+        let inset_db =
+            if self.options.house_curve.is_empty() { SAFETY_DB } else { self.options.margin_db() };
+        let is_out =
+            |window: Option<Window>, level_db| window.is_some_and(|w| w.excess_db(level_db) != 0.0);
+        (0..BANDS).any(|band| {
+            let (here_db, window) = (self.curves_db[0][band], self.window(band, inset_db));
+            let peaks_elsewhere = self
+                .elsewhere_db(band)
+                .zip(window)
+                .is_some_and(|(db, w)| db > w.upper_db + inset_db);
+            is_out(window, here_db) || is_out(self.matching[band], here_db) || peaks_elsewhere
+        })
+    }
+
+    /// The bands that `filters` leave outside the mask, by reason.
+    pub(crate) fn notes(&self, name: &str, filters: &[Filter]) -> Vec<Note> {
+        let mut notes: Vec<Note> = Vec::new();
+        // Levels are reported, and judged, to a tenth of a decibel.
+        for (band, excess_db) in
+            self.excesses_db(filters).into_iter().enumerate().filter(|(_, db)| db.abs() >= 0.05)
+        {
+            let applies =
+                |obstacle: &Obstacle| excess_db < 0.0 || *obstacle == Obstacle::OutsideRange;
+            let obstacle = self.obstacles[band].filter(applies).unwrap_or(Obstacle::Limits);
+            let at = notes.iter().position(|note| note.obstacle == obstacle).unwrap_or(notes.len());
+            if at == notes.len() {
+                notes.push(Note::new(name, obstacle));
+            }
+            notes[at].bands_hz.push(self.grid.bands[band].nominal_hz());
+        }
+        notes
+    }
+}

@@ -1,0 +1,133 @@
+//! A response on the grid, and its band levels through any filters.
+
+use roomaudit_analysis::{Bound, NoValue, Response, curve_levels};
+use roomaudit_dsp::{
+    Correction, PowerSpectrum, Signal, db_to_power, interpolate_over_log_hz, power_to_db,
+};
+
+use crate::grid::{Grid, PerBand, PerSlice, SLICES, SLICES_PER_BAND, slices_of};
+use crate::{EqError, Measured, Seat};
+
+/// Points of a curve averaged into one slice.
+const POINTS_PER_SLICE: usize = 8;
+
+/// The power in each slice. With the loudspeaker's filters it becomes `own` · |H|² + `other`.
+#[derive(Clone)]
+pub(crate) struct Shape {
+    pub(crate) own: PerSlice<f64>,
+    /// What the subwoofer adds.
+    pub(crate) other: PerSlice<f64>,
+    /// Which bands have a level that is not just noise.
+    pub(crate) known: PerBand<bool>,
+}
+
+fn slices_of_signal(signal: &Signal, seat: &Seat<'_>, grid: &Grid) -> PerSlice<f64> {
+    let power = PowerSpectrum::of(signal);
+    std::array::from_fn(|slice| {
+        let (hz, half_hz) = (grid.centres_hz[slice], grid.width_hz(slice) / 2.0);
+        power.mean(hz - half_hz, hz + half_hz)
+            / db_to_power(interpolate_over_log_hz(seat.microphone, hz))
+    })
+}
+
+fn slices_of_curve(points: &[(f64, f64)], seat: &Seat<'_>, grid: &Grid) -> PerSlice<f64> {
+    std::array::from_fn(|slice| {
+        let power = |point: usize| {
+            let offset = (point as f64 + 0.5) / POINTS_PER_SLICE as f64 - 0.5;
+            let hz = grid.centres_hz[slice] + offset * grid.width_hz(slice);
+            db_to_power(
+                interpolate_over_log_hz(points, hz) - interpolate_over_log_hz(seat.microphone, hz),
+            )
+        };
+        (0..POINTS_PER_SLICE).map(power).sum::<f64>() / POINTS_PER_SLICE as f64
+    })
+}
+
+impl Shape {
+    /// The band levels are those that an audit finds; the slices say how each is made up.
+    pub(crate) fn of(seat: &Seat<'_>, grid: &Grid) -> Result<Self, NoValue> {
+        let (levels, own) = match seat.measured {
+            Measured::Impulse(signal) => (
+                Response::new(signal)?.levels(&grid.bands, seat.microphone),
+                slices_of_signal(signal, seat, grid),
+            ),
+            Measured::Curve(points) => (
+                curve_levels(points, &grid.bands, seat.microphone),
+                slices_of_curve(points, seat, grid),
+            ),
+        };
+        let own = own.map(|power| power.max(f64::MIN_POSITIVE.sqrt()));
+        let mut shape = Self { own, other: [0.0; SLICES], known: Default::default() };
+        let (from_hz, to_hz) = seat.range_hz.unwrap_or((0.0, f64::MAX));
+        for (band, level) in levels.iter().enumerate() {
+            let Ok(reading) = level.estimate.reading() else { continue };
+            shape.known[band] = reading.bound == Bound::Exact
+                && level.band.is_within(from_hz, to_hz)
+                && level.band.centre_hz() < 0.45 * grid.rate_hz;
+            let scale = db_to_power(reading.value - shape.level_db(band, &[1.0; SLICES]));
+            shape.own[slices_of(band)].iter_mut().for_each(|power| *power *= scale);
+        }
+        Ok(shape)
+    }
+
+    /// This channel again, with the subwoofer's share set by the two corrections. The loudspeaker's
+    /// filters can then be fitted as if their phase stayed what it is in `main`.
+    pub(crate) fn with_subwoofer(
+        &self,
+        seat: &Seat<'_>,
+        (main, subwoofer): (&Correction, &Correction),
+        grid: &Grid,
+    ) -> Result<Self, EqError> {
+        let (Measured::Impulse(channel), Some(bass)) = (seat.measured, seat.subwoofer_part) else {
+            return Ok(self.clone());
+        };
+        let upper = main.apply(&channel.plus(bass, -1.0))?;
+        let lower = subwoofer.apply(bass)?;
+        let [sum, upper, lower] = [&upper.plus(&lower, 1.0), &upper, &lower]
+            .map(|signal| slices_of_signal(signal, seat, grid));
+        let (filters, trim) = (grid.power_of_all(&main.filters), db_to_power(main.gain_db));
+        // The part of the sum that is in phase with it and comes from the loudspeaker.
+        let share = |slice: usize| {
+            ((sum[slice] + upper[slice] - lower[slice]) / 2.0).max(0.0).min(sum[slice])
+        };
+        Ok(Self {
+            own: std::array::from_fn(|slice| share(slice) / trim / filters[slice]),
+            other: std::array::from_fn(|slice| {
+                (sum[slice] - share(slice)) / trim + f64::MIN_POSITIVE
+            }),
+            known: self.known,
+        })
+    }
+
+    pub(crate) fn power(&self, slice: usize, filters: &PerSlice<f64>) -> f64 {
+        self.own[slice] * filters[slice] + self.other[slice]
+    }
+
+    pub(crate) fn level_db(&self, band: usize, filters: &PerSlice<f64>) -> f64 {
+        power_to_db(
+            slices_of(band).map(|slice| self.power(slice, filters)).sum::<f64>()
+                / SLICES_PER_BAND as f64,
+        )
+    }
+
+    /// The bands of `reference` that this response has.
+    pub(crate) fn known_among<'a>(
+        &'a self,
+        reference: &'a [usize],
+    ) -> impl Iterator<Item = usize> + Clone + 'a {
+        reference.iter().copied().filter(|&band| self.known[band])
+    }
+
+    /// The mean level of the `reference` bands.
+    pub(crate) fn mean_db(&self, reference: &[usize], filters: &PerSlice<f64>) -> f64 {
+        let bands = self.known_among(reference);
+        bands.clone().map(|band| self.level_db(band, filters)).sum::<f64>()
+            / bands.count().max(1) as f64
+    }
+
+    /// Each band against the mean of the `reference` bands.
+    pub(crate) fn curve_db(&self, reference: &[usize], filters: &PerSlice<f64>) -> PerBand<f64> {
+        let mean_db = self.mean_db(reference, filters);
+        std::array::from_fn(|band| self.level_db(band, filters) - mean_db)
+    }
+}

@@ -1,0 +1,14 @@
+//! Designs checked on filtered impulse responses, and presets checked in the programs they are for.
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a test fails by panicking"
+)]
+
+mod alignment;
+mod filters;
+#[cfg(target_os = "linux")]
+mod programs;
+mod support;
+mod texts;
