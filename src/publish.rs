@@ -3,7 +3,7 @@
 use miette::{IntoDiagnostic, Result, bail};
 use roomaudit_criteria::{Audit, Evidence};
 use roomaudit_formats::{read_text, write_atomic};
-use roomaudit_reports::{CsvFile, Paper, Report, audit_report};
+use roomaudit_reports::{CsvFile, Paper, Report, Section, audit_report};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
 
@@ -62,7 +62,18 @@ impl Files {
         audit: &Audit,
         evidence: &Evidence,
     ) -> Result<Vec<PathBuf>> {
-        self.write_report(out, audit, || audit_report(audit, evidence, Vec::new()))
+        self.write_with(out, audit, evidence, Vec::new)
+    }
+
+    /// The same with `extra` sections, which are only made if a format shows them.
+    pub(crate) fn write_with(
+        &self,
+        out: &Path,
+        audit: &Audit,
+        evidence: &Evidence,
+        extra: impl FnOnce() -> Vec<Section>,
+    ) -> Result<Vec<PathBuf>> {
+        self.write_report(out, audit, || audit_report(audit, evidence, extra()))
     }
 
     /// For commands that write no report unless they are given a folder.

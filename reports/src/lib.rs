@@ -24,9 +24,11 @@ mod field;
 mod font;
 mod html;
 mod listening;
+mod overview;
 mod pdf;
 mod plot;
 mod scene;
+mod spatial;
 mod table;
 mod text;
 
@@ -34,8 +36,10 @@ pub use audit::audit_report;
 pub use document::{Figure, Report, Section};
 pub use field::{drive_name, field_csv, field_plot, field_report};
 pub use listening::listening_report;
+pub use overview::overview_report;
 pub use pdf::Paper;
 pub use plot::{Axis, Graphic, HeatMap, Mask, Plot, Polar, Series, Shape, Symbol, Waterfall};
+pub use spatial::spatial_section;
 pub use table::{CsvFile, Table};
 pub use text::{Mark, Status, Text, fixed, hertz, signed};
 

@@ -1,6 +1,6 @@
 //! `roomaudit audit`: verdicts and reports for a survey.
 
-use crate::evidence::Measurements;
+use crate::evidence::{Measurements, panning};
 use crate::output::{Output, warn};
 use crate::publish::Files;
 use crate::{profiles, verdict_table};
@@ -92,7 +92,16 @@ pub(crate) fn perform(args: &Args) -> Result<(Audit, Vec<PathBuf>)> {
     }
     let mut audit = Audit::new(&evidence, &profiles, scope);
     audit.before = before.as_ref().map(|before| Box::new(Audit::new(before, &profiles, scope)));
-    let written =
-        args.files.write(args.out.as_deref().unwrap_or(survey.dir()), &audit, &evidence)?;
+    let panning = || {
+        let phantoms = Some(&takes).filter(|_| args.take.is_none());
+        let wanted = scope != Some(Scope::Loudspeakers);
+        wanted.then(|| panning::section(&survey, &evidence, phantoms)).into_iter().collect()
+    };
+    let written = args.files.write_with(
+        args.out.as_deref().unwrap_or(survey.dir()),
+        &audit,
+        &evidence,
+        panning,
+    )?;
     Ok((audit, written))
 }

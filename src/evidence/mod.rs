@@ -1,8 +1,10 @@
 //! From a survey's takes and imports to the quantities that an audit judges.
 
+mod arrivals;
 mod decays;
 mod inputs;
 pub(crate) mod noise;
+pub(crate) mod panning;
 pub(crate) mod polar;
 mod responses;
 pub(crate) mod sources;
@@ -49,6 +51,10 @@ impl<'a> Measurements<'a> {
             imports.retain(|import| !matches!(import, Import::Response(_)));
         }
         Ok(Self { survey, selection, imports, warnings })
+    }
+
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.selection.is_simulated()
     }
 
     /// One room response for each loudspeaker and position, in the order of `room.yaml`.

@@ -44,16 +44,19 @@ pub(super) fn analyse(source: &Source, loaded: &Loaded) -> Analysed {
             }
         }),
     };
-    if let Some(alignment) = source.alignment {
-        let response = &mut analysed.response;
-        response.synchronous = true;
-        response
-            .levels
-            .iter_mut()
-            .for_each(|point| point.estimate = point.estimate.shifted(alignment.gain_db));
-        response.early.iter_mut().for_each(|early| early.arrival_s += alignment.delay_s);
-    }
+    align(&mut analysed.response, source);
     analysed
+}
+
+/// Puts a response on the time base and gain of its position, if it has one.
+pub(super) fn align(response: &mut RoomResponse, source: &Source) {
+    let Some(alignment) = source.alignment else { return };
+    response.synchronous = true;
+    response
+        .levels
+        .iter_mut()
+        .for_each(|point| point.estimate = point.estimate.shifted(alignment.gain_db));
+    response.early.iter_mut().for_each(|early| early.arrival_s += alignment.delay_s);
 }
 
 fn of_impulse(source: &Source, impulse: &Impulse) -> Result<Analysed, NoValue> {

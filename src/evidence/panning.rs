@@ -6,7 +6,7 @@ use roomaudit_spatial::{Calibration, PhantomCheck};
 use roomaudit_survey::Survey;
 use roomaudit_survey::takes::Takes;
 
-use crate::evidence::arrivals::trims;
+use super::arrivals::trims;
 use crate::output::warn;
 
 /// With the newest phantom sources among `takes` that are as real or as simulated as `evidence`.
