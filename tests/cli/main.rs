@@ -6,8 +6,11 @@
     reason = "a test fails by panicking"
 )]
 
+mod analyze;
+mod audit;
 mod deconvolve;
 mod init;
+mod made;
 mod measure;
 mod spatial;
 mod support;

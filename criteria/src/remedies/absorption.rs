@@ -47,8 +47,8 @@ pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy>
             continue;
         }
         let wanted_s = match (min, max, mean.and_then(|mean| mean.value)) {
-            (Some(min), Some(max), Some(mean_s)) => {
-                (mean_s * scale.unwrap_or(1.0)).max(min).min(max)
+            (_, Some(max), Some(mean_s)) if min.is_some() || limits_steps => {
+                (mean_s * scale.unwrap_or(1.0)).max(min.unwrap_or(0.0)).min(max)
             }
             (Some(min), Some(max), None) => (min + max) / 2.0,
             _ => aim(now_s * scale.unwrap_or(1.0), min, max, 0.5),
