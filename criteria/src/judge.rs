@@ -133,8 +133,13 @@ fn judge_sample(limit: &Limit, sample: Sample, evidence: &Evidence) -> Finding {
     };
     let bands = finding.ranges(Verdict::Inconclusive);
     let first_reason = finding.points.iter().find_map(|point| point.reason.clone());
-    finding.reason = first_reason
-        .map(|reason| if bands.is_empty() { reason } else { format!("{bands}: {reason}") });
+    finding.reason = first_reason.map(|reason| {
+        if bands.is_empty() || finding.points.iter().all(|it| it.reason.as_ref() == Some(&reason)) {
+            reason
+        } else {
+            format!("{bands}: {reason}")
+        }
+    });
     finding
 }
 

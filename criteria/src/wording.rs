@@ -80,7 +80,7 @@ impl Limit {
     /// The limit in words, with figures for the terms that `term` knows and formulas for the rest.
     pub(crate) fn describe(&self, term: impl Fn(Term) -> Option<f64>) -> String {
         let figure = |value: f64| number(rounded(value, self.quantity.decimals()));
-        let words = |threshold: &Threshold| match threshold {
+        let words = |threshold: &Threshold, tighter: fn(f64, f64) -> f64| match threshold {
             Threshold::Fixed(value) => number(*value),
             Threshold::Derived(derived) => threshold
                 .at(None, |it| term(it).ok_or(()))
@@ -88,15 +88,14 @@ impl Limit {
                 .flatten()
                 .map_or(format!("({})", derived.formula()), figure),
             Threshold::Mask(points) => {
-                let (least, most) =
-                    points.iter().fold((f64::MAX, f64::MIN), |(least, most), it| {
-                        (least.min(it.1), most.max(it.1))
-                    });
-                format!("{}…{}", figure(least), figure(most))
+                points.iter().map(|it| it.1).reduce(tighter).map_or(String::new(), number)
             }
         };
         let unit = |figures: String| self.quantity.with_unit(&figures);
-        let mut text = match (self.min.as_ref().map(words), self.max.as_ref().map(words)) {
+        let mut text = match (
+            self.min.as_ref().map(|it| words(it, f64::max)),
+            self.max.as_ref().map(|it| words(it, f64::min)),
+        ) {
             (Some(min), Some(max)) if min == format!("−{max}") => unit(format!("±{max}")),
             (Some(min), Some(max)) => unit(format!("{min} to {max}")),
             (Some(min), None) => format!("{} {}", if self.strict { '>' } else { '≥' }, unit(min)),
@@ -105,7 +104,10 @@ impl Limit {
             }
         };
         if let Some(around) = &self.around {
-            text = format!("{text} around {}", unit(words(around)));
+            text = format!("{text} around {}", unit(words(around, f64::max)));
+        }
+        if [&self.min, &self.max].into_iter().any(|edge| matches!(edge, Some(Threshold::Mask(_)))) {
+            text += " where the mask is tightest";
         }
         if let Some(bands) = self.bands {
             text = format!("{text}, {}", frequency_range(bands));
