@@ -47,6 +47,8 @@ pub struct EarlySound {
 impl EarlySound {
     /// Weaker peaks are not listed: they cannot be told from a loudspeaker's own ringing.
     pub const FLOOR_DB: f64 = -20.5;
+    /// Anything up to this delay counts as part of the direct sound.
+    pub const DIRECT_MS: f64 = ONE_ARRIVAL_MS;
     /// Reflections are searched for up to this delay.
     pub const WINDOW_MS: f64 = 50.0;
 }

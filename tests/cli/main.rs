@@ -12,5 +12,6 @@ mod deconvolve;
 mod init;
 mod made;
 mod measure;
+mod remedies;
 mod spatial;
 mod support;

@@ -25,7 +25,7 @@ pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy>
     };
     let limits_steps =
         binding(Q::ReverberationStep).chain(binding(Q::ReverberationStepPercent)).next().is_some();
-    let mut area_m2 = Vec::new();
+    let (mut area_m2, mut sabine_area_m2) = (Vec::new(), Vec::new());
     for band in Band::thirds(50.0, 10000.0) {
         let band_hz = band.nominal_hz();
         let Some(now_s) = failure.evidence.reverberation_time(band).value() else { continue };
@@ -57,8 +57,16 @@ pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy>
         if !(fails || (limits_steps && (now_s / wanted_s - 1.0).abs() > EVEN_SHARE)) {
             continue;
         }
-        let change_m2 = rounded(SABINE * room.volume_m3() * (1.0 / wanted_s - 1.0 / now_s), 1);
-        area_m2.extend((wanted_s > 0.0 && change_m2 != 0.0).then_some((band_hz, change_m2)));
+        let sabine_m2 = |time_s: f64| SABINE * room.volume_m3() / time_s;
+        // By Eyring. In a room as dry as these, Sabine's figure would overshoot the mask.
+        let reflecting_m2 = |time_s: f64| {
+            room.surface_area_m2() * (-sabine_m2(time_s) / room.surface_area_m2()).exp()
+        };
+        let change_m2 = rounded(reflecting_m2(now_s) - reflecting_m2(wanted_s), 1);
+        if wanted_s > 0.0 && change_m2 != 0.0 {
+            area_m2.push((band_hz, change_m2));
+            sabine_area_m2.push((band_hz, rounded(sabine_m2(wanted_s) - sabine_m2(now_s), 1)));
+        }
     }
     let part = |verb: &str, sign: f64| {
         let bands: Vec<(f64, f64)> =
@@ -90,12 +98,12 @@ pub(super) fn advise(failure: &Failure, clause: &ClauseResult) -> Option<Remedy>
     let parts: Vec<String> =
         [part("Add", 1.0), part("Remove", -1.0)].into_iter().flatten().collect();
     let text = format!(
-        "{} Areas are of full absorption (Sabine): divide by a material's coefficient.",
+        "{} Areas are of full absorption (Eyring): divide by a material's coefficient.",
         parts.join(" ")
     );
     (!parts.is_empty()).then(|| Remedy {
         loudspeaker: None,
-        ..failure.remedy(text, Some(Action::Absorb { area_m2 }))
+        ..failure.remedy(text, Some(Action::Absorb { area_m2, sabine_area_m2 }))
     })
 }
 

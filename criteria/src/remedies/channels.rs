@@ -13,7 +13,7 @@ pub(super) fn advise(failure: &Failure) -> Vec<Remedy> {
         Q::ListeningLevel => listening_level(failure).into_iter().collect(),
         _ => {
             let text = format!(
-                "The front channels differ too much at {}, by as much as {}. Make their surroundings symmetric, then match them with `roomaudit eq`.",
+                "The front channels differ too much at {}, by as much as {}. Make their surroundings symmetric, then match them with the eq command.",
                 finding.ranges(Verdict::Fail),
                 finding.measured().unwrap_or_default()
             );

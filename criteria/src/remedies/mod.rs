@@ -38,6 +38,8 @@ pub enum Action {
     Absorb {
         /// Each band's nominal centre in Hz, and the square metres of full absorption to add; negative to remove.
         area_m2: Vec<(f64, f64)>,
+        /// The same by Sabine's formula instead of Eyring's. It asks for too much in a dry room.
+        sabine_area_m2: Vec<(f64, f64)>,
     },
     /// Treat the spot that a reflection comes from.
     #[non_exhaustive]

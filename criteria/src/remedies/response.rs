@@ -34,7 +34,7 @@ pub(super) fn advise(failure: &Failure) -> Vec<Remedy> {
     let parts: Vec<String> =
         [part(true, "high"), part(false, "low")].into_iter().flatten().collect();
     let text = format!(
-        "{name}: {}. `roomaudit eq` designs a correction and says what it cannot mend.",
+        "{name}: {}. The eq command designs a correction and says what it cannot mend.",
         list(&parts)
     );
     let mut remedies = vec![failure.remedy(text, None)];

@@ -15,7 +15,7 @@ fn remedies(evidence: &Evidence, standard: &str, clause: &str) -> Vec<Remedy> {
 }
 
 #[test]
-fn the_advised_absorption_meets_each_standard_by_sabine() {
+fn the_advised_absorption_meets_each_standard_by_eyring() {
     let rooms: [fn(f64) -> f64; 3] = [|_| 0.9, |_| 0.15, |hz| if hz < 250.0 { 0.85 } else { 0.3 }];
     for standard in [ITU, EBU, IEC] {
         for now_s in rooms {
@@ -25,7 +25,10 @@ fn the_advised_absorption_meets_each_standard_by_sabine() {
                 panic!()
             };
             let added_m2 = |hz: f64| area_m2.iter().find(|it| it.0 == hz).map_or(0.0, |it| it.1);
-            let treated = with_decay(stereo(), |hz| 16.1 / (16.1 / now_s(hz) + added_m2(hz)));
+            // The room has 100 m³ and 145 m² of surface.
+            let coefficient =
+                |hz: f64| 1.0 - (-16.1 / 145.0 / now_s(hz)).exp() + added_m2(hz) / 145.0;
+            let treated = with_decay(stereo(), |hz| 16.1 / (-145.0 * (1.0 - coefficient(hz)).ln()));
             let got = clause(&treated, standard, "reverberation");
             assert_eq!(
                 got.verdict,

@@ -7,6 +7,9 @@ use super::words::{self, finding_verdict, list};
 use super::{Case, batches, findings, gathered};
 use crate::{Axis, Figure, Mask, Plot, Section, Series, Table, Text, fixed};
 
+/// The analysis counts anything earlier as part of the direct sound.
+const ONE_ARRIVAL_MS: f64 = roomaudit_analysis::EarlySound::DIRECT_MS;
+
 fn limits<'a>(case: &Case<'a>) -> impl Iterator<Item = (&'a String, &'a Finding)> {
     let standards = case.audit.standards.iter();
     standards.flat_map(|standard| {
@@ -48,7 +51,8 @@ pub(super) fn section(case: &Case, room: &RoomFile) -> Section {
             let mark = if basis == Basis::Provisional { " [provisional]" } else { "" };
             let name = format!("{window_ms} ms, {} dB{mark}", fixed(max_db, 0));
             plot = plot.mask(Mask::new(name).upper([
-                (0.0, max_db),
+                (ONE_ARRIVAL_MS, top_db + 1.0),
+                (ONE_ARRIVAL_MS, max_db),
                 (window_ms, max_db),
                 (window_ms, top_db + 1.0),
             ]));

@@ -99,9 +99,13 @@ fn absorption(advice: &[Advice]) -> Table {
     let columns: Vec<_> = advice
         .iter()
         .filter_map(|advice| match &advice.remedy.action {
-            Some(Action::Absorb { area_m2, .. }) => Some((&advice.standards, area_m2)),
+            Some(Action::Absorb { area_m2, sabine_area_m2, .. }) => Some([
+                (advice.standards.clone(), area_m2),
+                ("By Sabine".to_owned(), sabine_area_m2),
+            ]),
             _ => None,
         })
+        .flatten()
         .collect();
     let mut bands_hz: Vec<f64> = columns
         .iter()
@@ -113,7 +117,7 @@ fn absorption(advice: &[Advice]) -> Table {
     bands_hz.dedup();
     let mut table = Table::new(
         "absorption",
-        "Square metres of full absorption to add (+) or remove (−), by Sabine's formula.",
+        "Square metres of full absorption to add (+) or remove (−), by Eyring's formula. Sabine's stands beside it; it asks for too much in a dry room.",
     )
     .columns(["Band"])
     .numbers(columns.iter().map(|column| format!("{} (m²)", column.0)));

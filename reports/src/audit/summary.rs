@@ -71,10 +71,14 @@ pub(super) fn section(case: &Case) -> Section {
             .plain("They are listed under “What to do”.")
             .line();
     }
-    section.notice(caveats.strong("Provisional limits have not been checked against the standards’ texts. ").plain(
-        "They are recalled or inferred, and marked wherever they appear; so are all section numbers. \
-         The other limits rest on public secondary sources.",
-    ));
+    section.notice(
+        caveats
+            .strong("Provisional limits have not been checked against the standards’ texts. ")
+            .plain(
+                "They are recalled or inferred, and marked wherever they appear. \
+         The other limits rest on public secondary sources. No section number has been checked.",
+            ),
+    );
     section
 }
 

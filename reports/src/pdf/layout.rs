@@ -13,6 +13,8 @@ const BODY_SIZE: f64 = 9.0;
 const CAPTION_SIZE: f64 = 8.0;
 const GAP: f64 = 7.0;
 const GUTTER: f64 = 14.0;
+/// Room for a few lines and a usual figure, so that they and their heading share a page.
+const INTRODUCED_FIGURE_HEIGHT: f64 = 270.0;
 
 pub(super) struct Bookmark {
     pub(super) title: String,
@@ -144,13 +146,20 @@ impl Flow {
             self.new_page();
         }
         self.headings.push((0, section.title.clone()));
-        for block in &section.blocks {
+        for (index, block) in section.blocks.iter().enumerate() {
             match block {
                 Block::Heading(title) => {
                     self.headings.push((1, title.clone()));
                     continue;
                 }
-                Block::Paragraph(text) => self.hanging(&Text::new(), text, 0.0),
+                Block::Paragraph(text) => {
+                    let introduces =
+                        matches!(section.blocks.get(index + 1), Some(Block::Figures(_)));
+                    if introduces && !self.headings.is_empty() {
+                        self.reserve(INTRODUCED_FIGURE_HEIGHT);
+                    }
+                    self.hanging(&Text::new(), text, 0.0);
+                }
                 Block::Notice(text) => self.notice(text),
                 Block::Facts(facts) => {
                     let labels: Vec<Text> =
