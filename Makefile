@@ -3,13 +3,13 @@ INSTALL := scripts/install-packages
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev libjack-jackd2-dev
 # The other programs that the tests hold roomaudit against.
 TEST_PACKAGES := jackd2 jconvolver sox ffmpeg flac sndfile-programs brutefir pipewire-bin wireplumber \
-	ambdec xvfb xauth chromium chromium-driver poppler-utils python3-venv
+	ambdec xvfb xauth chromium chromium-driver poppler-utils python3-venv libatomic1
 LINT_PACKAGES := shellcheck python3-venv $(if $(shell command -v npm),,nodejs npm)
 FEATURES := $(if $(filter Linux,$(shell uname -s)),--features jack)
 RELEASE := target/release/roomaudit
 BENCH_PYTHON := target/python-bench
 
-.PHONY: demo test lint lint-rust lint-shell release bench build-packages test-packages lint-packages
+.PHONY: demo test test-rust lint lint-rust lint-shell release bench build-packages test-packages lint-packages
 
 demo: release
 	$(RELEASE) demo --out demo
@@ -17,8 +17,10 @@ demo: release
 release: build-packages
 	cargo build --release --locked $(FEATURES)
 
-test: test-packages
-	cargo test --workspace --locked $(FEATURES)
+test: test-rust test-vst3
+
+test-rust: test-packages
+	cargo test --workspace --locked $(FEATURES) --features roomaudit-plugin/vst3
 
 lint: lint-rust lint-shell lint-js lint-python
 
@@ -31,6 +33,7 @@ lint-shell: lint-packages
 bench: release $(BENCH_PYTHON)/ready
 	$(BENCH_PYTHON)/bin/python bench/analysis.py $(RELEASE)
 	$(BENCH_PYTHON)/bin/python bench/audit.py $(RELEASE)
+	$(BENCH_PYTHON)/bin/python bench/render.py $(RELEASE)
 
 $(BENCH_PYTHON)/ready: bench/requirements.txt
 	$(INSTALL) python3-venv
@@ -47,4 +50,4 @@ test-packages:
 lint-packages:
 	@$(INSTALL) $(LINT_PACKAGES)
 
-include lint/javascript.mk lint/python.mk
+include lint/javascript.mk lint/python.mk plugin/plugin.mk

@@ -1,6 +1,9 @@
 //! Audio files in and out a block at a time, for `render` and `convert`.
 
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result, bail};
@@ -12,6 +15,8 @@ use crate::output::warn;
 
 /// Small enough for 64 channels to stay in the cache.
 const BLOCK_FRAMES: usize = 2048;
+
+const QUEUED_BLOCKS: usize = 4;
 
 /// One vector of samples for each channel.
 pub(crate) type Block = Vec<Vec<f32>>;
@@ -117,7 +122,24 @@ impl Sink {
         Ok(Self { writers: paths.iter().map(create).collect::<Result<_>>()?, written })
     }
 
-    pub(crate) fn write(&mut self, block: &[Vec<f32>]) -> Result<()> {
+    /// Writes what `produce` sends, on a second thread, and completes the files if both succeed.
+    pub(crate) fn fill(
+        mut self,
+        produce: impl FnOnce(&dyn Fn(Block) -> Result<()>) -> Result<()>,
+    ) -> Result<Written> {
+        let (sender, blocks) = mpsc::sync_channel::<Block>(QUEUED_BLOCKS);
+        thread::scope(|scope| {
+            let writer =
+                scope.spawn(|| blocks.into_iter().try_for_each(|block| self.write(&block)));
+            let produced = produce(&|block| sender.send(block).into_diagnostic());
+            drop(sender);
+            // A failed write is also why sending fails, so it is told first.
+            writer.join().unwrap_or_else(|panic| resume_unwind(panic)).and(produced)
+        })?;
+        self.finish()
+    }
+
+    fn write(&mut self, block: &[Vec<f32>]) -> Result<()> {
         // The bits of magnitudes sort as the magnitudes do, and integers are searched in parallel.
         let loudest =
             |samples: &Vec<f32>| samples.iter().map(|s| s.abs().to_bits() as i32).fold(0, i32::max);
@@ -132,7 +154,7 @@ impl Sink {
             .into_diagnostic()
     }
 
-    pub(crate) fn finish(self) -> Result<Written> {
+    fn finish(self) -> Result<Written> {
         self.writers.into_iter().try_for_each(WavWriter::finish).into_diagnostic()?;
         if self.written.peak > 1.0 {
             let over_db = gain_to_db(f64::from(self.written.peak));

@@ -27,7 +27,8 @@ pub fn overview_report(title: &str, channels: &[(String, Overview)]) -> Report {
             .iter()
             .flat_map(|&(time_s, extremes)| extremes.map(|sample| (time_s, f64::from(sample))));
         let amplitude = Axis::linear("Amplitude", "").at_least(-peak, peak).decimals(3);
-        let plot = Plot::new(time(), amplitude).series(Series::new("", strokes)).height(90.0);
+        let plot =
+            Plot::new(time(), amplitude).series(Series::new("", strokes).reference()).height(90.0);
         section.figure(Figure::new(format!("{name}: waveform."), plot).half());
 
         let columns = overview.spectrogram();

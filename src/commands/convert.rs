@@ -145,7 +145,7 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     } else {
         vec![args.out.clone()]
     };
-    let mut sink = Sink::create(
+    let sink = Sink::create(
         &paths,
         &input,
         names.len(),
@@ -153,16 +153,17 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     )?;
     let drawn = names.into_iter().filter(|_| args.picture.is_some());
     let mut overviews: Vec<_> = drawn.map(|name| (name, Overview::new(input.rate_hz))).collect();
-    let mut write = |block: Block| {
-        overviews
-            .iter_mut()
-            .zip(&block)
-            .for_each(|((_, overview), samples)| overview.push(samples));
-        sink.write(&block)
-    };
-    input.for_each(|block| write(converter.push(block)))?;
-    write(converter.finish())?;
-    let written = sink.finish()?;
+    let written = sink.fill(|send| {
+        let mut write = |block: Block| {
+            overviews
+                .iter_mut()
+                .zip(&block)
+                .for_each(|((_, overview), samples)| overview.push(samples));
+            send(block)
+        };
+        input.for_each(|block| write(converter.push(block)))?;
+        write(converter.finish())
+    })?;
     if let Some(path) = &args.picture {
         let report = overview_report(
             &args.out.file_name().unwrap_or_default().to_string_lossy(),

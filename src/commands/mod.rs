@@ -10,6 +10,7 @@ mod devices;
 mod eq;
 mod field;
 mod init;
+mod install;
 mod listen;
 mod measure;
 mod noise;
@@ -43,11 +44,13 @@ pub(crate) enum Command {
     Convert(convert::Args),
     Field(field::Args),
     Listen(listen::Args),
+    Install(install::Args),
 }
 
 impl Command {
     pub(crate) fn run(self, output: Output) -> Result<ExitCode> {
         let done: Result<()> = match self {
+            Self::Install(args) => install::run(args, output),
             Self::Convert(args) => convert::run(args, output),
             Self::Render(args) => render::run(args, output),
             Self::Decoder(args) => decoder::run(args, output),

@@ -107,10 +107,12 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
         From::Uhj => decoding(&args, &Source::Uhj, &input, &calibration)?,
     };
     let outputs = calibration.layout.output_count();
-    let mut sink = Sink::create(std::slice::from_ref(&args.out), &input, outputs, WavKind::Plain)?;
-    input.for_each(|block| sink.write(&renderer.push(block)))?;
-    sink.write(&renderer.finish())?;
-    let rendered = Rendered { written: sink.finish()?, calibration: calibration.source };
+    let sink = Sink::create(std::slice::from_ref(&args.out), &input, outputs, WavKind::Plain)?;
+    let written = sink.fill(|send| {
+        input.for_each(|block| send(renderer.push(block)))?;
+        send(renderer.finish())
+    })?;
+    let rendered = Rendered { written, calibration: calibration.source };
     output.print(&rendered, || format!("{}\n{}", rendered.written, describe(&calibration)))
 }
 

@@ -12,6 +12,7 @@ mod deconvolve;
 mod init;
 mod made;
 mod measure;
+mod phantoms;
 mod remedies;
 mod spatial;
 mod support;

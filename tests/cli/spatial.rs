@@ -216,6 +216,16 @@ fn a_file_a_channel_converts_like_one_file() {
 }
 
 #[test]
+fn the_picture_draws_every_output_channel() {
+    let dir = with_click();
+    run(dir.path(), "convert click.wav --from mono --to ms --out ms.wav --picture ms.html");
+    let page = fs::read_to_string(dir.path().join("ms.html")).unwrap();
+    for caption in ["M: waveform", "S: waveform", "S: the highest level in each third octave"] {
+        assert!(page.contains(caption), "{caption}");
+    }
+}
+
+#[test]
 fn published_room_responses_put_their_source_ahead() {
     let Some(bformat) = data("bformat") else { return };
     let dir = tempfile::tempdir().unwrap();

@@ -1,6 +1,7 @@
 //! `roomaudit measure`
 
 mod loudspeaker;
+mod phantoms;
 mod room;
 
 use crate::output::{Output, finite};
@@ -34,6 +35,8 @@ pub(crate) struct Args {
     #[command(flatten)]
     bench: loudspeaker::BenchArgs,
     #[command(flatten)]
+    phantoms: phantoms::PhantomArgs,
+    #[command(flatten)]
     rig: RigArgs,
     #[command(flatten)]
     input: InputArgs,
@@ -58,6 +61,7 @@ pub(crate) fn measure(args: &Args) -> Result<Vec<Take>> {
     let terminal = &mut Terminal::new(args.wait);
     match args.bench.test {
         Some(test) => loudspeaker::measure(args, test, &survey, setup, terminal),
+        None if args.phantoms.phantoms => phantoms::measure(args, &survey, setup, terminal),
         None => room::measure(args, &survey, setup, terminal),
     }
 }
@@ -74,6 +78,7 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
             "drift_ppm": take.drift_ppm,
             "correction": take.correction.as_ref().map(|correction| &correction.id),
             "warnings": take.warnings,
+            "phantoms": phantoms::stored(take),
         })
     });
     let result = json!({
@@ -83,13 +88,19 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     });
     output.print(&result, || {
         let next = format!("Next: roomaudit audit {}", args.dir.display());
-        takes.iter().map(summary).chain([next]).collect()
+        let phantoms = takes.iter().filter_map(phantoms::stored).map(|it| phantoms::summary(&it));
+        takes.iter().map(summary).chain(phantoms).chain([next]).collect()
     })
 }
 
 fn summary(take: &Take) -> String {
     let counts = [
         (take.responses.len(), "response", "responses"),
+        (
+            phantoms::stored(take).map_or(0, |it| it.phantoms.len()),
+            "phantom source",
+            "phantom sources",
+        ),
         (take.decays.len(), "set of decays", "sets of decays"),
         (take.background.len(), "noise recording", "noise recordings"),
         (take.free_field.len(), "response on the axis", "responses on the axis"),

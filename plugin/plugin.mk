@@ -1,0 +1,18 @@
+# The CLAP and VST3 plug-ins, and their test in a host that is not ours.
+PLUGINS := target/plugins
+VST3_HOST := target/python-vst3-host
+
+.PHONY: plugin test-vst3
+plugin: build-packages
+	cargo build --release --locked -p roomaudit-plugin --features vst3
+	scripts/bundle-plugins target/release $(PLUGINS)
+
+# Takes the program and the library that the Rust tests have built.
+test-vst3: test-rust $(VST3_HOST)/ready
+	scripts/bundle-plugins target/debug/deps target/debug/plugins
+	$(VST3_HOST)/bin/python plugin/tests/test_vst3.py target/debug/roomaudit target/debug/plugins/roomaudit.vst3
+
+$(VST3_HOST)/ready: plugin/tests/requirements.txt | test-packages
+	python3 -m venv $(VST3_HOST)
+	$(VST3_HOST)/bin/pip install -q -r $<
+	touch $@
