@@ -1,8 +1,9 @@
 //! Audio files: WAV in and out, FLAC and AIFF in.
 
-mod compressed;
+mod aiff_header;
+mod flac;
+mod pcm;
 mod wav_header;
-mod wav_reader;
 mod wav_writer;
 
 use std::io::{Cursor, Read, Seek};
@@ -63,7 +64,7 @@ pub(crate) fn holds_audio(path: &Path) -> Result<bool> {
 
 /// Whether a file that starts with these bytes is WAV, FLAC or AIFF.
 pub(crate) fn is_audio(start: &[u8]) -> bool {
-    is_wav(start) || start.starts_with(b"fLaC") || start.starts_with(b"FORM\0") || is_aiff(start)
+    is_wav(start) || start.starts_with(b"fLaC") || is_aiff(start)
 }
 
 fn is_wav(start: &[u8]) -> bool {
@@ -129,8 +130,8 @@ pub(crate) fn check_samples(
 }
 
 enum Decoder {
-    Wav(wav_reader::WavReader),
-    Compressed(compressed::CompressedReader),
+    Pcm(pcm::PcmReader),
+    Flac(flac::FlacReader),
 }
 
 /// Reads a WAV, FLAC or AIFF file of any length, a block at a time.
@@ -153,12 +154,13 @@ impl AudioReader {
         let mut start = Vec::new();
         let peeked = source.by_ref().take(12).read_to_end(&mut start).and_then(|_| source.rewind());
         peeked.map_err(|e| Error::io(path, "read it", &e))?;
-        let (layout, decoder) = if is_wav(&start) {
-            let (layout, reader) = wav_reader::WavReader::new(source, size, path)?;
-            (layout, Decoder::Wav(reader))
+        let (layout, decoder) = if is_wav(&start) || is_aiff(&start) {
+            let read_header = if is_wav(&start) { wav_header::read } else { aiff_header::read };
+            let header = read_header(&mut source, size, path)?;
+            (header.layout, Decoder::Pcm(pcm::PcmReader::new(source, &header, path)?))
         } else if is_audio(&start) {
-            let (layout, reader) = compressed::CompressedReader::new(source, path)?;
-            (layout, Decoder::Compressed(reader))
+            let (layout, reader) = flac::FlacReader::new(source, path)?;
+            (layout, Decoder::Flac(reader))
         } else {
             let cause =
                 if size == 0 { "the file is empty" } else { "this is not WAV, FLAC or AIFF" };
@@ -201,8 +203,8 @@ impl AudioReader {
         let left = self.frames().unwrap_or(0).saturating_sub(self.frames_read);
         check_length(left.saturating_mul(count as u64), &self.path)?;
         let mut channels = vec![Vec::new(); count];
-        // Only a WAV header has been held against the size of its file.
-        if let Decoder::Wav(_) = self.decoder {
+        // The length that a FLAC header states cannot be held against the size of its file.
+        if let Decoder::Pcm(_) = self.decoder {
             self.reserve(&mut channels, left as usize, Vec::try_reserve_exact)?;
         }
         let frames = self.append(&mut channels, MAX_SAMPLES as usize / count + 1)?;
@@ -232,10 +234,8 @@ impl AudioReader {
             let wanted = (frames - done).min(BLOCK_SAMPLES / count);
             self.interleaved.clear();
             match &mut self.decoder {
-                Decoder::Wav(wav) => wav.read(&mut self.interleaved, wanted, &self.path)?,
-                Decoder::Compressed(other) => {
-                    other.read(&mut self.interleaved, wanted, &self.path)?;
-                }
+                Decoder::Pcm(pcm) => pcm.read(&mut self.interleaved, wanted, &self.path)?,
+                Decoder::Flac(flac) => flac.read(&mut self.interleaved, wanted, &self.path)?,
             }
             check_samples(&self.interleaved, count, self.frames_read, &self.path)?;
             let got = self.interleaved.len() / count;

@@ -1,8 +1,9 @@
 //! The chunks of a RIFF, RIFX, RF64 or BW64 file, up to its audio.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 use std::path::Path;
 
+use super::pcm::{Coding, Header, MOST_CHUNKS, bytes_at, unsigned};
 use super::{Layout, check_shape, truncated};
 use crate::{Error, ErrorKind, Result};
 
@@ -12,29 +13,6 @@ pub(super) const TAG_EXTENSIBLE: u16 = 0xfffe;
 /// What follows the format tag, as a 32-bit number, in the subformat of an extensible file.
 pub(super) const GUID_PLAIN: [u8; 12] = *b"\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71";
 pub(super) const GUID_AMB: [u8; 12] = *b"\x21\x07\xd3\x11\x86\x44\xc8\xc1\xca\x00\x00\x00";
-/// Real files have a dozen chunks; a run of zeros would read as millions.
-const MOST_CHUNKS: usize = 4096;
-
-/// How the samples are stored.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Coding {
-    pub(super) is_float: bool,
-    pub(super) big_endian: bool,
-    pub(super) sample_bytes: usize,
-    /// 24 bits in four bytes under a plain header, which does not say at which end they are.
-    pub(super) loosely_packed: bool,
-}
-
-pub(super) struct WavHeader {
-    pub(super) layout: Layout,
-    pub(super) coding: Coding,
-    pub(super) data_start: u64,
-}
-
-fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
-    let push = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
-    if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
-}
 
 fn damaged(path: &Path, what: &str) -> Error {
     let cause = format!("the WAV file is damaged or truncated: {what}");
@@ -42,13 +20,8 @@ fn damaged(path: &Path, what: &str) -> Error {
 }
 
 /// Reads the header of a file of `size` bytes and holds it against that size.
-pub(super) fn read(source: &mut (impl Read + Seek), size: u64, path: &Path) -> Result<WavHeader> {
-    let mut bytes_at = |offset: u64, most: u64| {
-        let mut bytes = Vec::with_capacity(most as usize);
-        let read = source.seek(SeekFrom::Start(offset));
-        let read = read.and_then(|_| source.by_ref().take(most).read_to_end(&mut bytes));
-        read.map(|_| bytes).map_err(|e| Error::io(path, "read it", &e))
-    };
+pub(super) fn read(source: &mut (impl Read + Seek), size: u64, path: &Path) -> Result<Header> {
+    let mut bytes_at = |offset, most| bytes_at(source, offset, most, path);
     let start = bytes_at(0, 12)?;
     if start.get(8..12) != Some(b"WAVE") {
         return Err(damaged(path, "it lacks the WAVE mark"));
@@ -86,7 +59,7 @@ pub(super) fn read(source: &mut (impl Read + Seek), size: u64, path: &Path) -> R
             if size - end > MOST_STRAY_BYTES && !starts_a_chunk(&bytes_at(end, 5)?) {
                 return Err(damaged(path, "it holds more audio than its header states"));
             }
-            return Ok(WavHeader { layout: Layout { frames, ..layout }, coding, data_start });
+            return Ok(Header { layout: Layout { frames, ..layout }, coding, data_start });
         }
         offset = body + length;
         // An odd chunk is followed by a pad byte, which some programs forget.
@@ -132,6 +105,12 @@ fn read_format(chunk: &[u8], big_endian: bool, path: &Path) -> Result<(Layout, C
     }
     let is_amb = extensible && chunk.get(28..40) == Some(&GUID_AMB);
     let loosely_packed = !extensible && (bits, sample_bytes) == (24, 4);
-    let coding = Coding { is_float: tag == TAG_FLOAT, big_endian, sample_bytes, loosely_packed };
+    let coding = Coding {
+        is_float: tag == TAG_FLOAT,
+        big_endian,
+        sample_bytes,
+        is_unsigned: sample_bytes == 1,
+        loosely_packed,
+    };
     Ok((Layout { rate_hz, channels, frames: None, is_amb }, coding))
 }

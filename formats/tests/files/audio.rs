@@ -62,7 +62,10 @@ fn what_sox_writes_is_read_whatever_its_name() {
         "-t amb -b 16 -e signed",
         "-t flac -b 16",
         "-t flac -b 24",
+        "-t aiff -b 8",
         "-t aiff -b 24",
+        "-t aifc -b 16 -e signed",
+        "-t aifc -b 64 -e float",
         "-t aifc -b 32 -e float",
     ] {
         let made = dir.path().join("made.txt");
@@ -160,6 +163,12 @@ fn bad_audio_is_refused_by_name() {
         (wav(1, 1, 768_001, 16, &[], &[0; 4]), "768000 Hz"),
         (wav(7, 1, 8000, 8, &[], &[0; 4]), "compressed"),
         (wav(1, 1, 48_000, 16, &[], &[]), "no samples"),
+        // Found by fuzzing: this many channels overflowed the size of a frame.
+        (
+            b"FORM\0\0\0:AIFFCOMM\0\0\0\x12\x80\x02\0\0\0\x03\0\x10@\x0b\xfa\0\0\0\0\0\0\0"
+                .to_vec(),
+            "32770 channels",
+        ),
         (Vec::new(), "empty"),
     ] {
         refused(parse_audio(&file, label()), words);

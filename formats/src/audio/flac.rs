@@ -1,4 +1,4 @@
-//! FLAC and AIFF, decoded by Symphonia.
+//! FLAC, decoded by Symphonia.
 
 use std::path::Path;
 
@@ -11,7 +11,7 @@ use symphonia::core::io::{MediaSource, MediaSourceStream};
 use super::{Layout, check_shape};
 use crate::{Error, Result};
 
-pub(super) struct CompressedReader {
+pub(super) struct FlacReader {
     format: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
     channels: usize,
@@ -21,11 +21,11 @@ pub(super) struct CompressedReader {
 }
 
 fn damaged(path: &Path, what: impl std::fmt::Display) -> Error {
-    let cause = format!("the audio is damaged, truncated or of an unknown coding ({what})");
+    let cause = format!("the FLAC file is damaged or truncated ({what})");
     Error::invalid(path, cause, "export it again, as WAV")
 }
 
-impl CompressedReader {
+impl FlacReader {
     pub(super) fn new(source: Box<dyn MediaSource>, path: &Path) -> Result<(Layout, Self)> {
         let stream = MediaSourceStream::new(source, Default::default());
         let format = symphonia::default::get_probe()

@@ -1,4 +1,4 @@
-//! The samples of a WAV file.
+//! Uncompressed samples, as WAV and AIFF hold them.
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -6,7 +6,6 @@ use std::path::Path;
 use symphonia::core::io::MediaSource;
 
 use super::Layout;
-use super::wav_header::{self, Coding};
 use crate::{Error, Result};
 
 /// Integers are moved to the top of 32 bits, so one scale serves every depth.
@@ -14,7 +13,46 @@ const PER_STEP: f32 = 1.0 / 2_147_483_648.0;
 /// How much of a loosely packed file is searched for a sign of where its bits are.
 const PACKING_PROBE_BYTES: u64 = 4 << 20;
 
-pub(super) struct WavReader {
+/// Real files have a dozen chunks; a run of zeros would read as millions.
+pub(super) const MOST_CHUNKS: usize = 4096;
+
+/// How the samples are stored.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Coding {
+    pub(super) is_float: bool,
+    pub(super) big_endian: bool,
+    pub(super) sample_bytes: usize,
+    /// Eight-bit WAV alone is.
+    pub(super) is_unsigned: bool,
+    /// 24 bits in four bytes under a plain header, which does not say at which end they are.
+    pub(super) loosely_packed: bool,
+}
+
+pub(super) struct Header {
+    pub(super) layout: Layout,
+    pub(super) coding: Coding,
+    pub(super) data_start: u64,
+}
+
+pub(super) fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
+    let push = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+    if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
+}
+
+/// Up to `most` bytes from `offset`.
+pub(super) fn bytes_at(
+    source: &mut (impl Read + Seek),
+    offset: u64,
+    most: u64,
+    path: &Path,
+) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(most as usize);
+    let read = source.seek(SeekFrom::Start(offset));
+    let read = read.and_then(|_| source.take(most).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|e| Error::io(path, "read it", &e))
+}
+
+pub(super) struct PcmReader {
     source: Box<dyn MediaSource>,
     coding: Coding,
     /// Bits to shift a four-byte integer up by.
@@ -24,20 +62,15 @@ pub(super) struct WavReader {
     bytes: Vec<u8>,
 }
 
-impl WavReader {
-    pub(super) fn new(
-        mut source: Box<dyn MediaSource>,
-        size: u64,
-        path: &Path,
-    ) -> Result<(Layout, Self)> {
-        let header = wav_header::read(&mut source, size, path)?;
+impl PcmReader {
+    pub(super) fn new(source: Box<dyn MediaSource>, header: &Header, path: &Path) -> Result<Self> {
         let (layout, coding) = (header.layout, header.coding);
         let frame_bytes = coding.sample_bytes * layout.channels;
         let frames_left = layout.frames.unwrap_or(0);
         let mut reader =
             Self { source, coding, shift: 0, frame_bytes, frames_left, bytes: Vec::new() };
         reader.start_at(header.data_start).map_err(|e| Error::io(path, "read it", &e))?;
-        Ok((layout, reader))
+        Ok(reader)
     }
 
     fn start_at(&mut self, data_start: u64) -> io::Result<()> {
@@ -69,8 +102,10 @@ impl WavReader {
         match (self.coding.is_float, self.coding.sample_bytes) {
             (true, 4) => convert(bytes, out, f32::from_le_bytes),
             (true, _) => convert(bytes, out, |b| f64::from_le_bytes(b) as f32),
-            // Eight-bit WAV alone is unsigned.
-            (false, 1) => convert(bytes, out, |[a]| integer([0, 0, 0, a ^ 0x80])),
+            (false, 1) if self.coding.is_unsigned => {
+                convert(bytes, out, |[a]| integer([0, 0, 0, a ^ 0x80]))
+            }
+            (false, 1) => convert(bytes, out, |[a]| integer([0, 0, 0, a])),
             (false, 2) => convert(bytes, out, |[a, b]| integer([0, 0, a, b])),
             (false, 3) => convert(bytes, out, |[a, b, c]| integer([0, a, b, c])),
             (false, 4) => convert(bytes, out, integer),
