@@ -188,6 +188,15 @@ impl<'a> Goal<'a> {
         })
     }
 
+    /// The level under which `band` would be worse off than without filters.
+    pub(crate) fn floor_db(&self, band: usize) -> f64 {
+        // The fit settles just short of what it is asked for.
+        let slack_db = if self.obstacles[band] == Some(Obstacle::RollOff) { 0.0 } else { 0.1 };
+        self.mask[band].map_or(f64::MIN, |mask| {
+            (mask.lower_db + SAFETY_DB).min(self.curves_db[0][band] + slack_db)
+        })
+    }
+
     /// The mask at a cancellation that misses it so narrowly that cutting the peaks elsewhere, which
     /// lowers the mean, may be enough. The cancellation still gets no boost.
     pub(crate) fn within_reach(&self, band: usize) -> Option<Window> {

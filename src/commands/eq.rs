@@ -3,7 +3,7 @@
 use crate::correction::{Responses, target_of};
 use crate::evidence::Measurements;
 use crate::output::{Output, finite, table, warn};
-use crate::profiles;
+use crate::{profiles, publish};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use miette::{IntoDiagnostic, Result};
 use roomaudit_criteria::{Audit, ClauseResult, Profile, Scope, Verdict};
@@ -173,6 +173,25 @@ fn clauses_of(evidence: &roomaudit_criteria::Evidence, profile: &Profile) -> Vec
     audit.standards.into_iter().flat_map(|standard| standard.clauses).collect()
 }
 
+/// An earlier preset is replaced, but not a file of the user's. Formats with no room for our name
+/// are known by the `eq.json` beside them.
+fn refuse_foreign(path: &Path, new: &[u8], has_earlier_design: bool) -> Result<()> {
+    if String::from_utf8_lossy(new).contains("roomaudit") {
+        publish::refuse_foreign(path)
+    } else if path.exists() && !has_earlier_design {
+        Err(foreign(path))
+    } else {
+        Ok(())
+    }
+}
+
+fn foreign(path: &Path) -> miette::Report {
+    miette::miette!(
+        "{} is not from an earlier `roomaudit eq`; move it, or choose another folder with --out",
+        path.display()
+    )
+}
+
 /// Writes nothing unless every preset can be made, and `eq.json` last.
 fn write(
     folder: &Path,
@@ -191,6 +210,12 @@ fn write(
         presets.map(|it| it.name()).collect::<Vec<_>>().join(", ")
     };
     let own_file = folder.join(Equalisation::FILE_NAME);
+    for file in &files {
+        refuse_foreign(&folder.join(&file.path), &file.bytes, own_file.exists())?;
+    }
+    if std::fs::read_to_string(&own_file).is_ok_and(|text| !text.contains("\"loudspeakers\"")) {
+        return Err(foreign(&own_file));
+    }
     let stale = names(&mut others.iter().filter(|preset| folder.join(preset.location()).exists()));
     if !stale.is_empty() && Equalisation::read(&own_file).is_ok_and(|old| old != *equalisation) {
         warnings.push(format!(

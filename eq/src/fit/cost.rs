@@ -92,8 +92,11 @@ impl<'a> Cost<'a> {
             };
             if seat == 0 {
                 let safe = goal.window(band, SAFETY_DB.min(margin_db));
-                let no_deeper =
-                    term(safe.map(|w| w.admitting(goal.curves_db[0][band])), DEEPENED, 0.0);
+                let no_deeper = term(
+                    safe.map(|w| Window { lower_db: goal.floor_db(band), ..w }),
+                    DEEPENED,
+                    0.0,
+                );
                 return [
                     no_deeper.map(|term| Term { may_yield: false, ..term }),
                     term(goal.within_reach(band).or(safe), UNDER_MASK, OVER_MASK),

@@ -53,7 +53,7 @@ pub(super) fn files(system: &System<'_>) -> Result<Vec<(String, String)>, EqErro
     };
     let mut lines = vec![
         format!("# {}", system.title()),
-        "# Run BruteFIR in this folder, with your own interface under `input` and `output`.".into(),
+        "# In a copy of this file, put your own interface under `input` and `output`. Run it in this folder.".into(),
         format!(
             "sampling_rate: {};\nfilter_length: {PARTITION_TAPS},{partitions};",
             system.rate_hz()

@@ -8,7 +8,7 @@ pub(super) fn configuration(system: &System<'_>, unit_key: &str) -> String {
     let (channels, rate_hz) = (system.channels, system.rate_hz());
     let mut lines = vec![
         format!("# {}", system.title()),
-        "# Put your own interface under `capture` and `playback`.".into(),
+        "# In a copy of this file, put your own interface under `capture` and `playback`.".into(),
         format!("devices:\n  samplerate: {rate_hz}\n  chunksize: 1024"),
         format!("  capture: {{type: Stdin, channels: {channels}, format: F32_LE}}"),
         format!("  playback: {{type: Stdout, channels: {channels}, format: F32_LE}}"),
