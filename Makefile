@@ -3,12 +3,13 @@ INSTALL := scripts/install-packages
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev libjack-jackd2-dev
 # The other programs that the tests hold roomaudit against.
 TEST_PACKAGES := jackd2 jconvolver sox ffmpeg flac sndfile-programs brutefir pipewire-bin wireplumber \
-	ambdec xvfb xauth chromium chromium-driver poppler-utils python3-venv libatomic1
+	ambdec xvfb xauth chromium chromium-driver poppler-utils python3-venv python3-jsonschema python3-yaml procps libatomic1
 LINT_PACKAGES := shellcheck python3-venv $(if $(shell command -v npm),,nodejs npm)
 FEATURES := $(if $(filter Linux,$(shell uname -s)),--features jack)
 RELEASE := target/release/roomaudit
 BENCH_PYTHON := target/python-bench
 
+.PHONY: dist check-package schemas
 .PHONY: demo test test-rust lint lint-rust lint-shell release bench build-packages test-packages lint-packages
 
 demo: release
@@ -22,6 +23,17 @@ test: test-rust test-vst3
 test-rust: test-packages
 	cargo test --workspace --locked $(FEATURES) --features roomaudit-plugin/vst3
 
+dist: release
+	scripts/dist $(RELEASE) dist
+
+# CI names the program that the tests have built, which spares it a release build.
+check-package: $(if $(PROGRAM),,release)
+	scripts/check-package $(or $(PROGRAM),$(RELEASE))
+
+schemas: build-packages
+	cargo build --locked $(FEATURES)
+	for name in room results; do target/debug/roomaudit schema $$name >schemas/$$name.schema.json; done
+
 lint: lint-rust lint-shell lint-js lint-python
 
 lint-rust: build-packages
@@ -33,6 +45,7 @@ lint-shell: lint-packages
 bench: release $(BENCH_PYTHON)/ready
 	$(BENCH_PYTHON)/bin/python bench/analysis.py $(RELEASE)
 	$(BENCH_PYTHON)/bin/python bench/audit.py $(RELEASE)
+	$(BENCH_PYTHON)/bin/python bench/eq.py $(RELEASE)
 	$(BENCH_PYTHON)/bin/python bench/render.py $(RELEASE)
 
 $(BENCH_PYTHON)/ready: bench/requirements.txt

@@ -19,6 +19,7 @@ mod render;
 mod signal;
 mod speaker;
 mod standards;
+mod support_files;
 
 use crate::output::Output;
 use miette::Result;
@@ -45,6 +46,9 @@ pub(crate) enum Command {
     Field(field::Args),
     Listen(listen::Args),
     Install(install::Args),
+    Schema(support_files::SchemaArgs),
+    Completions(support_files::CompletionsArgs),
+    Man(support_files::ManArgs),
 }
 
 impl Command {
@@ -68,6 +72,9 @@ impl Command {
             Self::Noise(args) => noise::run(args, output),
             Self::Speaker(args) => speaker::run(args, output),
             Self::Standards(args) => standards::run(args, output),
+            Self::Schema(args) => support_files::schema(args, output),
+            Self::Completions(args) => support_files::completions(args, output),
+            Self::Man(args) => support_files::man(args, output),
             Self::Eq(args) => eq::run(args, output),
         };
         done.map(|()| ExitCode::SUCCESS)

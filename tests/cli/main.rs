@@ -9,10 +9,14 @@
 mod analyze;
 mod audit;
 mod deconvolve;
+mod eq;
 mod init;
+mod limits;
 mod made;
 mod measure;
 mod phantoms;
 mod remedies;
+mod schemas;
 mod spatial;
+mod stored;
 mod support;
