@@ -53,7 +53,18 @@ impl RigArgs {
 
 #[cfg(feature = "device")]
 fn open_device(output: &str, input: &str, wiring: &Wiring) -> Result<Box<dyn Rig>> {
-    Ok(Box::new(roomaudit_measure::DeviceRig::open(output, input, wiring).into_diagnostic()?))
+    let rig = roomaudit_measure::DeviceRig::open(output, input, wiring).into_diagnostic()?;
+    // A program that just dies can leave its host repeating the last buffer, or waiting for the next.
+    let interrupt = rig.interrupter();
+    let on_ctrl_c = move || {
+        interrupt();
+        // A command that is playing ends by itself, but one that waits for a key does not.
+        std::thread::sleep(Duration::from_secs(1));
+        std::process::exit(crate::EXIT_ERROR.into());
+    };
+    // Without the handler, Ctrl-C still ends the program.
+    let _ = ctrlc::set_handler(on_ctrl_c);
+    Ok(Box::new(rig))
 }
 
 #[cfg(not(feature = "device"))]

@@ -237,4 +237,6 @@ pub enum RigError {
          earlier takes are untouched"
     )]
     Lost { cause: String },
+    #[error("interrupted; nothing was stored of this take, and earlier ones are untouched")]
+    Interrupted,
 }

@@ -58,33 +58,43 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     let survey = Survey::open(&args.dir).into_diagnostic()?;
-    let target_dba =
-        args.target.unwrap_or(85.0 - 10.0 * (survey.full_range().count().max(1) as f64).log10());
-    let mut stored = Vec::new();
-    if args.calibrator.is_some() || args.from_header || args.levels {
-        Takes::check_writable(survey.dir()).into_diagnostic()?;
-        let mut setup = args.input.setup(&survey)?;
-        // The standards fix this noise's level, so only a stated cap limits it.
-        setup.max_level_dbfs = args.input.max_level.unwrap_or(0.0);
-        let (mut rig, mut terminal) =
-            (args.rig.open_for(&survey, &setup)?, Terminal::new(args.wait));
-        if let Some(draft) = find_sensitivity(&args, &survey, &mut *rig, &setup, &mut terminal)? {
-            stored.push(draft.store(survey.dir()).into_diagnostic()?);
-        }
-        if args.levels {
-            let placed = args.calibrator.is_none()
-                || rig.is_simulated()
-                || terminal.ready(
-                    "Take the calibrator off and put the microphone at the listener's place",
-                );
-            if placed {
-                let draft =
-                    measure_levels(&args, &survey, &mut *rig, setup, target_dba, &mut terminal)?;
-                stored.push(draft.store(survey.dir()).into_diagnostic()?);
-            }
-        }
+    let asked = args.calibrator.is_some() || args.from_header || args.levels;
+    let stored = if asked { calibrate(&args)? } else { Vec::new() };
+    show(&survey, stored.last(), args.target_dba(&survey), output)
+}
+
+impl Args {
+    fn target_dba(&self, survey: &Survey) -> f64 {
+        self.target.unwrap_or(85.0 - 10.0 * (survey.full_range().count().max(1) as f64).log10())
     }
-    show(&survey, stored.last(), target_dba, output)
+}
+
+/// Stores a take for the sensitivity and one for the levels, as far as they are asked for.
+pub(crate) fn calibrate(args: &Args) -> Result<Vec<Take>> {
+    let survey = Survey::open(&args.dir).into_diagnostic()?;
+    Takes::check_writable(survey.dir()).into_diagnostic()?;
+    let mut setup = args.input.setup(&survey)?;
+    // The standards fix this noise's level, so only a stated cap limits it.
+    setup.max_level_dbfs = args.input.max_level.unwrap_or(0.0);
+    let (mut rig, mut terminal) = (args.rig.open_for(&survey, &setup)?, Terminal::new(args.wait));
+    let mut stored = Vec::new();
+    if let Some(draft) = find_sensitivity(args, &survey, &mut *rig, &setup, &mut terminal)? {
+        stored.push(draft.store(survey.dir()).into_diagnostic()?);
+    }
+    let in_place = args.calibrator.is_none() || rig.is_simulated();
+    let instruction = "Take the calibrator off and put the microphone at the listener's place";
+    if args.levels && (in_place || terminal.ready(instruction)) {
+        let draft = measure_levels(
+            args,
+            &survey,
+            &mut *rig,
+            setup,
+            args.target_dba(&survey),
+            &mut terminal,
+        )?;
+        stored.push(draft.store(survey.dir()).into_diagnostic()?);
+    }
+    Ok(stored)
 }
 
 fn find_sensitivity(

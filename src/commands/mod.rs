@@ -6,6 +6,7 @@ mod calibrate;
 mod convert;
 mod decoder;
 mod deconvolve;
+mod demo;
 mod devices;
 mod eq;
 mod field;
@@ -27,6 +28,7 @@ use std::process::ExitCode;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Demo(demo::Args),
     Init(init::Args),
     Calibrate(calibrate::Args),
     Measure(measure::Args),
@@ -61,6 +63,7 @@ impl Command {
             Self::Field(args) => field::run(args, output),
             Self::Listen(args) => listen::run(args, output),
             Self::Pan(args) => pan::run(args, output),
+            Self::Demo(args) => demo::run(args, output),
             Self::Init(args) => init::run(args, output),
             Self::Calibrate(args) => calibrate::run(args, output),
             Self::Measure(args) => measure::run(args, output),

@@ -9,8 +9,13 @@
 mod analyze;
 mod audit;
 mod deconvolve;
+mod demo;
 mod eq;
 mod init;
+#[cfg(all(target_os = "linux", feature = "jack"))]
+mod jack;
+#[cfg(all(target_os = "linux", feature = "jack"))]
+mod jack_server;
 mod limits;
 mod made;
 mod measure;

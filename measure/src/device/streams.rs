@@ -26,6 +26,7 @@ struct Shared {
     xruns: AtomicUsize,
     frames_played: AtomicUsize,
     lost: AtomicBool,
+    interrupted: AtomicBool,
 }
 
 impl Shared {
@@ -60,6 +61,9 @@ impl Player {
             (self.program, self.position) = (program, 0);
         }
         buffer.fill(T::EQUILIBRIUM);
+        if self.shared.interrupted.load(Relaxed) {
+            return;
+        }
         let (from, to) = (self.position, self.position + buffer.len() / self.channels);
         for clip in self.program.clips().iter().filter(|clip| clip.start < to && from < clip.end())
         {
@@ -231,6 +235,13 @@ impl DeviceRig {
         Ok(rig)
     }
 
+    /// A switch, for any thread, that silences the next buffer and all later ones, and makes
+    /// [`Rig::play`] fail.
+    pub fn interrupter(&self) -> impl Fn() + Send + use<> {
+        let shared = Arc::clone(&self.shared);
+        move || shared.interrupted.store(true, Relaxed)
+    }
+
     fn send(&mut self, program: Program) {
         self.sent.retain(|program| Arc::strong_count(program) > 1);
         let program = Arc::new(program);
@@ -257,6 +268,9 @@ impl DeviceRig {
         let mut seen = [(0, Instant::now()); 2];
         while capture.frames < len {
             std::thread::sleep(POLL);
+            if self.shared.interrupted.load(Relaxed) {
+                return Err(RigError::Interrupted);
+            }
             if self.shared.lost.load(Relaxed) {
                 return Err(self.lost("was unplugged or stopped, or its server shut down"));
             }
@@ -348,6 +362,11 @@ mod tests {
         let mut buffers = [[9i16; 6]; 3];
         buffers.iter_mut().for_each(|buffer| player.fill(buffer));
         assert_eq!(buffers, [[0, 0, 0, 0, 16384, 0], [0, -16384, 0, 0, 32767, 0], [0; 6]]);
+
+        player.position = 0;
+        shared.interrupted.store(true, Relaxed);
+        player.fill(&mut buffers[2]);
+        assert_eq!(buffers[2], [0; 6]);
 
         let (ring, mut recorded) = RingBuffer::new(6);
         let mut recorder = Recorder { ring, channels: 3, kept: 2, shared: shared.clone() };
