@@ -23,11 +23,11 @@ test: test-rust test-vst3
 test-rust: test-packages
 	cargo test --workspace --locked $(FEATURES) --features roomaudit-plugin/vst3
 
-dist: release
+dist: release plugin
 	scripts/dist $(RELEASE) dist
 
 # CI names the program that the tests have built, which spares it a release build.
-check-package: $(if $(PROGRAM),,release)
+check-package: $(if $(PROGRAM),,release plugin)
 	scripts/check-package $(or $(PROGRAM),$(RELEASE))
 
 schemas: build-packages

@@ -39,7 +39,9 @@ def dome(folder: Path) -> None:
 
 
 def main(program: str) -> None:
-    print(f"Third order to {LOUDSPEAKERS} loudspeakers at 48 kHz, from file to file, on two threads")
+    print(
+        f"Third order to {LOUDSPEAKERS} loudspeakers at 48 kHz, from file to file, on two threads"
+    )
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         dome(folder)

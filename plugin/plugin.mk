@@ -1,11 +1,10 @@
 # The CLAP and VST3 plug-ins, and their test in a host that is not ours.
-PLUGINS := target/plugins
 VST3_HOST := target/python-vst3-host
 
 .PHONY: plugin test-vst3
 plugin: build-packages
 	cargo build --release --locked -p roomaudit-plugin --features vst3
-	scripts/bundle-plugins target/release $(PLUGINS)
+	scripts/bundle-plugins target/release target/release/plugins
 
 # Takes the program and the library that the Rust tests have built.
 test-vst3: test-rust $(VST3_HOST)/ready
