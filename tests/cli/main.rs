@@ -6,6 +6,8 @@
     reason = "a test fails by panicking"
 )]
 
+#[cfg(all(target_os = "linux", feature = "jack"))]
+mod ambdec;
 mod analyze;
 mod audit;
 mod deconvolve;
