@@ -161,7 +161,7 @@ fn at_the_ears(prediction: &Prediction) -> Section {
             [spot.width_m * 1e2, spot.depth_m * 1e2, spot.area_m2 * 1e4]
         });
         let remark = spot.map_or("not even the centre is sweet", |spot| {
-            if spot.open_ended { "or larger" } else { "" }
+            if spot.open_ended { "reaches the edge of the search" } else { "" }
         });
         let start = [name(outcome), fixed(outcome.worst_error_db, 2)];
         table.row(start.into_iter().chain(sizes.map(|size| fixed(size, 0))).chain([remark.into()]));

@@ -23,7 +23,7 @@ pub fn listening_report(
             statistics.targets.iter().filter(|target| target.condition == condition.name).collect();
         let own: Vec<_> =
             answers.iter().filter(|answer| answer.condition == condition.name).collect();
-        let section = Section::new(format!("Answers: {}", condition.name));
+        let section = Section::new(format!("By target: {}", condition.name));
         report.push(by_target(
             if index > 0 { section.on_new_page() } else { section },
             &targets,
@@ -149,14 +149,15 @@ fn by_target(mut section: Section, targets: &[&Target], answers: &[&Observation]
     let perceived = Plot::new(angle_axis("Target", targets), angle_axis("Answer", targets))
         .height(210.0)
         .series(curve("", targets, |target| Some(target.target)).reference())
-        .series(
-            curve("Median and quartiles", targets, |target| target.median)
-                .intervals(quartiles)
-                .points_only(),
-        )
         .all_series(
             is_predicted
                 .then(|| curve("Predicted by rE", targets, |target| target.predicted).pen(9)),
+        )
+        .series(
+            curve("Median and quartiles", targets, |target| target.median)
+                .intervals(quartiles)
+                .points_only()
+                .pen(0),
         )
         .all_series(
             (!confusions.is_empty())
@@ -174,13 +175,14 @@ fn by_target(mut section: Section, targets: &[&Target], answers: &[&Observation]
     let error =
         Plot::new(angle_axis("Target", targets), Axis::linear("Error", "°").at_least(-5.0, 5.0))
             .series(curve("", targets, |_| Some(0.0)).reference())
+            .all_series(
+                is_predicted.then(|| curve("Predicted by rE", targets, predicted_error).pen(9)),
+            )
             .series(
                 curve("Mean, 95 % interval", targets, |t| t.mean_error)
                     .intervals(targets.iter().map(interval))
-                    .points_only(),
-            )
-            .all_series(
-                is_predicted.then(|| curve("Predicted by rE", targets, predicted_error).pen(9)),
+                    .points_only()
+                    .pen(0),
             );
     section.figure(Figure::new("Answer less target.", error).half());
     let spread =
@@ -194,7 +196,7 @@ fn by_target(mut section: Section, targets: &[&Target], answers: &[&Observation]
     let mut angles = Table::new(
         "answers",
         Text::from(
-            "The answers in degrees, confusions left out. rE is the energy vector's direction",
+            "The answers in degrees, confusions left out. rE is the energy vector's direction.",
         )
         .mark(Mark::Predicted),
     )

@@ -144,8 +144,8 @@ fn describe(prediction: &Prediction, shown: &Outcome) -> String {
     ];
     for outcome in &prediction.methods {
         let spot = outcome.sweet_spot.as_ref().map_or("none".into(), |spot| {
-            let least = if spot.open_ended { "at least " } else { "" };
-            format!("{least}{:.0} × {:.0} cm", 100.0 * spot.width_m, 100.0 * spot.depth_m)
+            let open = if spot.open_ended { "open-ended, " } else { "" };
+            format!("{open}{:.0} × {:.0} cm", 100.0 * spot.width_m, 100.0 * spot.depth_m)
         });
         methods.push(vec![
             drive_name(prediction, outcome.method),

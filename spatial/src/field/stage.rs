@@ -10,7 +10,8 @@ use std::f64::consts::TAU;
 /// Against the mean diagonal of HᴴH. It keeps the gains sane in the bass, where all loudspeakers look alike to a head.
 const REGULARISATION: f64 = 1e-4;
 const SWEET_STEP_M: f64 = 0.005;
-const SWEET_RAYS: usize = 16;
+/// A sweet spot between two loudspeakers is a thin ridge, whose area a few rays would misjudge.
+const SWEET_RAYS: usize = 120;
 
 /// Why a field cannot be predicted.
 #[derive(Debug, thiserror::Error)]
@@ -238,10 +239,16 @@ impl Stage {
             let (left, front) = (TAU * ray as f64 / SWEET_RAYS as f64).sin_cos();
             [front, left].map(|part| part * steps as f64 * SWEET_STEP_M)
         };
+        // A sixteenth of a wavelength is too short to stride over a fringe.
+        let stride = ((self.speed_m_s / freq_hz / 16.0 / SWEET_STEP_M) as usize).clamp(1, 12);
         let steps: [usize; SWEET_RAYS] = std::array::from_fn(|ray| {
-            (1..=most_steps)
-                .take_while(|&step| self.is_sweet(weights, freq_hz, place(ray, step)))
-                .count()
+            let walk = |from: usize, stride: usize| {
+                let ahead = (from + stride..=most_steps).step_by(stride);
+                let sweet =
+                    ahead.take_while(|&step| self.is_sweet(weights, freq_hz, place(ray, step)));
+                sweet.last().unwrap_or(from)
+            };
+            walk(walk(0, stride), 1)
         });
         let reach_m = |ray: usize| steps[ray % SWEET_RAYS] as f64 * SWEET_STEP_M;
         let wedges: f64 = (0..SWEET_RAYS).map(|ray| reach_m(ray) * reach_m(ray + 1)).sum();
