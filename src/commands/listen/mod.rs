@@ -1,6 +1,7 @@
 //! `roomaudit listen`: localisation tests.
 
 mod export;
+mod run;
 mod sound;
 mod stats;
 mod store;
@@ -17,12 +18,14 @@ pub(crate) struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
+    Run(run::Args),
     Export(export::Args),
     Stats(stats::Args),
 }
 
 pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     match args.action {
+        Action::Run(args) => run::run(args, output),
         Action::Export(args) => export::run(args, output),
         Action::Stats(args) => stats::run(args, output),
     }

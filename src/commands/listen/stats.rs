@@ -39,11 +39,17 @@ pub(crate) struct Args {
 }
 
 #[derive(serde::Serialize)]
-struct Results<'a> {
+pub(super) struct Results<'a> {
     format: u32,
     program: &'static str,
     #[serde(flatten)]
     statistics: &'a Statistics,
+}
+
+impl<'a> Results<'a> {
+    pub(super) fn new(statistics: &'a Statistics) -> Self {
+        Self { format: 1, program: "roomaudit", statistics }
+    }
 }
 
 pub(crate) fn run(args: Args, output: Output) -> Result<()> {
@@ -75,7 +81,7 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
         predict(&mut all, layout, args.order)?;
     }
     let statistics = Statistics::of(&all);
-    let results = Results { format: 1, program: "roomaudit", statistics: &statistics };
+    let results = Results::new(&statistics);
     let written = args.report.write_if_asked(args.out.as_deref(), &results, || {
         listening_report(&statistics, &all.angles, &sources)
     })?;
@@ -161,7 +167,7 @@ fn predict(all: &mut Observations, layout: &str, order: Option<usize>) -> Result
     Ok(())
 }
 
-fn describe(statistics: &Statistics) -> String {
+pub(super) fn describe(statistics: &Statistics) -> String {
     let number = |value: Option<f64>| fixed(value.unwrap_or(f64::NAN), 1);
     let mut text = String::from(if statistics.simulated {
         "SIMULATED: nobody heard these sounds.\n"
