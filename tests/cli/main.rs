@@ -10,19 +10,24 @@
 mod ambdec;
 mod analyze;
 mod audit;
+mod browser;
 mod deconvolve;
 mod demo;
 mod eq;
+mod field;
 mod init;
 #[cfg(all(target_os = "linux", feature = "jack"))]
 mod jack;
 #[cfg(all(target_os = "linux", feature = "jack"))]
 mod jack_server;
 mod limits;
+mod listen_run;
+mod listen_stats;
 mod made;
 mod measure;
 mod phantoms;
 mod remedies;
+mod report_page;
 mod schemas;
 mod spatial;
 mod stored;
