@@ -45,6 +45,7 @@ lint-shell: lint-packages
 bench: release $(BENCH_PYTHON)/ready
 	$(BENCH_PYTHON)/bin/python bench/analysis.py $(RELEASE)
 	$(BENCH_PYTHON)/bin/python bench/audit.py $(RELEASE)
+	$(BENCH_PYTHON)/bin/python bench/field.py $(RELEASE)
 	$(BENCH_PYTHON)/bin/python bench/eq.py $(RELEASE)
 	$(BENCH_PYTHON)/bin/python bench/render.py $(RELEASE)
 
