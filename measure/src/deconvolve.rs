@@ -3,17 +3,19 @@
 use crate::arrivals::{Absence, Outline, noise_reached};
 use crate::markers::{ClockFault, Echoes, on_played_clock, ppm};
 use crate::quality::{clipped_samples, headroom_db, is_silent};
-use crate::samples::{fade, frames, onset, seconds, within, without_offset};
+use crate::samples::{block_powers, fade, frames, onset, seconds, within, without_offset};
 use crate::stimulus::{Body, Stimulus};
 use crate::sweep::Sweep;
 use crate::{harmonics, mls};
-use roomaudit_dsp::{Signal, excerpt};
+use roomaudit_dsp::{Signal, db_to_power, excerpt};
 use roomaudit_survey::takes::DistortionBand;
 use serde::Serialize;
 
 /// What a response keeps ahead of its direct sound.
 pub(crate) const LEAD_S: f64 = 0.1;
 const SHORTEST_TAIL_S: f64 = 0.15;
+/// A response that has fallen this far shows all that T30 needs.
+const DECAYED_DB: f64 = 60.0;
 const LONGEST_TAIL_S: f64 = 20.0;
 /// The upper edge of the highest octave that decay times are read in.
 const DECAY_TOP_HZ: f64 = 11300.0;
@@ -275,7 +277,10 @@ impl<'a> Job<'a> {
             let from = zeros[index] - 2.0 * lead as f64 * ratio;
             let len = 2 * lead + sweep.samples.len() + tail;
             let len = len.min(self.frames_to_marker(index).map_or(usize::MAX, |to| 2 * lead + to));
-            let whole = sweep.deconvolve(&on_played_clock(self.recording, from, ratio, len));
+            let mut part = on_played_clock(self.recording, from, ratio, len);
+            // Hum that started at once would click, and the click would pass for harmonics.
+            fade(&mut part, lead, 0);
+            let whole = sweep.deconvolve(&part);
             let zero = whole.zero + 2 * lead;
             if index == 0 {
                 self.distortion = harmonics::distortion(sweep, &whole.samples, zero, tail);
@@ -427,7 +432,10 @@ impl<'a> Job<'a> {
         for play in plays {
             let reached =
                 noise_reached(within(&play.response, lead as isize, isize::MAX), self.rate_hz);
-            if reached.is_none() {
+            let blocks = block_powers(&play.response, lead);
+            let faint =
+                |last: &f64| blocks.iter().any(|&power| power > last * db_to_power(DECAYED_DB));
+            if reached.is_none() && !blocks.last().is_some_and(faint) {
                 self.warn(
                     "a response ends before its decay reaches the noise, so decay times may be \
                      unavailable; leave more silence after the stimulus",

@@ -3,7 +3,7 @@
 
 use crate::deconvolve::LEAD_S;
 use crate::markers::{ClockFault, Echoes, MARKER_S, marker, on_played_clock, ppm};
-use crate::samples::{scaled, seconds, without_offset};
+use crate::samples::{fade, scaled, seconds, without_offset};
 use crate::session::{ATTEMPTS, input_of};
 use crate::{Capture, MeasureError, Program, Session, Source};
 use roomaudit_dsp::gain_to_db;
@@ -100,7 +100,8 @@ impl Session<'_> {
             let mut heard = Heard::new();
             for microphone in &self.setup.microphones {
                 let recorded = without_offset(input_of(&capture, microphone.input)?);
-                let aligned = on_played_clock(&recorded, start, ratio, lead + part.frames);
+                let mut aligned = on_played_clock(&recorded, start, ratio, lead + part.frames);
+                fade(&mut aligned, lead / 2, 0);
                 heard.push(scaled(&aligned, amplitude.recip()));
             }
             let click = (part.disturbance)(&heard[0]);

@@ -92,7 +92,9 @@ impl Stimulus {
                 Body::Periodic { period: samples[..period].to_vec(), count: samples.len() / period }
             }
             None => Body::Sweep(
-                Sweep::recognise(rate_hz, samples.to_vec()).ok_or(DeconvolveError::NotASweep)?,
+                Sweep::recognise(rate_hz, samples.to_vec())
+                    .filter(Sweep::is_smooth)
+                    .ok_or(DeconvolveError::NotASweep)?,
             ),
         };
         let len = channels[0].samples.len();

@@ -1,6 +1,8 @@
 //! Swept sines: our own, the law of anyone else's, and the filter that undoes either.
 
-use crate::samples::{fade, frames, mean_power, peak, seconds, single};
+use crate::samples::{
+    block_powers, fade, frames, mean_power, median, peak, seconds, single, within,
+};
 use roomaudit_dsp::{
     Band, Complex64, db_to_power, fast_len, interpolate_over_log_hz, inverse_spectrum, power_to_db,
     spectrum,
@@ -90,6 +92,17 @@ impl Sweep {
         let course: Vec<_> = passages.iter().map(|at| (at.freq_hz, at.time_s)).collect();
         let range_hz = (course.first()?.0, course.last()?.0);
         Some(Self { rate_hz, samples, range_hz, steady_hz: range_hz, rise_s: None, course })
+    }
+
+    /// Whether its level is even. A room makes it ragged, so a recording is no stimulus.
+    pub(crate) fn is_smooth(&self) -> bool {
+        let middle =
+            within(&self.samples, self.frame_of(500.0) as isize, self.frame_of(4000.0) as isize);
+        let levels_db: Vec<_> =
+            block_powers(middle, frames(0.01, self.rate_hz)).into_iter().map(power_to_db).collect();
+        let bends_db: Vec<_> =
+            levels_db.windows(3).map(|it| (it[0] - 2.0 * it[1] + it[2]).abs()).collect();
+        bends_db.len() < 8 || median(&bends_db) < 0.5
     }
 
     /// The frame at which the sweep passes `freq_hz`.

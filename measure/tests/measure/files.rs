@@ -223,6 +223,7 @@ fn a_bad_recording_is_refused_with_its_cause() {
         ("a sweep for an MLS", periodic.clone(), &ours, "wrong stimulus"),
         ("our sweep for our MLS", marked.clone(), &mls, "wrong stimulus"),
         ("noise as the stimulus", good.clone(), &noisy(&silence(2.0), 0.1), "neither"),
+        ("the two files swapped", sweep.clone(), &good, "swapped"),
         ("a silent stimulus", good.clone(), &silence(2.0), "silent"),
         ("cut in the sweep", good[..150_000].to_vec(), &sweep, "truncated"),
         ("cut early", good[..70_000].to_vec(), &sweep, "truncated"),
