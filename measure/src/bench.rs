@@ -190,7 +190,8 @@ impl Session<'_> {
             None => self.level_for(&findings, 0.1),
         };
 
-        let sweep = Sweep::exponential(self.rate_hz, LOUD_FROM_HZ, LOUD_SWEEP_S);
+        let sweep =
+            Sweep::exponential_to(self.rate_hz, LOUD_FROM_HZ, harmonics::TOP_HZ, LOUD_SWEEP_S);
         let (lead, tail) = (self.frames(LEAD_S), self.frames(tail_s(&findings, 1).max(1.5)));
         let busy = lead as isize - sweep.lead_of(30.0) as isize..(lead + tail / 2) as isize;
         let part = Part {

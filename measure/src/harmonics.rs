@@ -7,6 +7,8 @@ use roomaudit_survey::takes::{DistortionBand, Harmonic};
 use std::ops::RangeInclusive;
 
 pub(crate) const ORDERS: RangeInclusive<u32> = 2..=5;
+/// How far harmonics are followed where the rate allows: past the second of the 16 kHz third.
+pub(crate) const TOP_HZ: f64 = 37000.0;
 /// Rounding and interpolation hide what lies lower.
 const RESOLUTION_DB: f64 = -100.0;
 

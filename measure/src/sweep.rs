@@ -39,8 +39,13 @@ struct Passage {
 impl Sweep {
     /// An exponential sweep of amplitude 1 from `from_hz` to just under half the rate, or 24 kHz.
     pub(crate) fn exponential(rate_hz: u32, from_hz: f64, duration_s: f64) -> Self {
+        Self::exponential_to(rate_hz, from_hz, 24000.0, duration_s)
+    }
+
+    /// The same up to `to_hz`, as far as the rate allows.
+    pub(crate) fn exponential_to(rate_hz: u32, from_hz: f64, to_hz: f64, duration_s: f64) -> Self {
         let rate = f64::from(rate_hz);
-        let to_hz = (0.49 * rate).min(24000.0);
+        let to_hz = to_hz.min(0.49 * rate);
         let rise_s = duration_s / (to_hz / from_hz).ln();
         let phase = |n: usize| TAU * from_hz * rise_s * (n as f64 / rate / rise_s).exp_m1();
         let mut samples: Vec<f32> =

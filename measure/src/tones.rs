@@ -1,6 +1,6 @@
 //! Harmonic distortion from steady sines, as a check on the sweep.
 
-use crate::harmonics::{ORDERS, harmonic};
+use crate::harmonics::{ORDERS, TOP_HZ, harmonic};
 use crate::samples::{fade, frames};
 use roomaudit_dsp::{Band, excerpt, half_hann, spectrum};
 use roomaudit_survey::takes::DistortionBand;
@@ -20,7 +20,7 @@ struct Tone {
     cycles: usize,
 }
 
-/// The tones of the thirds from 31.5 Hz to 10 kHz, one after the other, with an amplitude of 1.
+/// The tones of the thirds from 31.5 Hz to 16 kHz or as far as the rate allows, one after the other, with an amplitude of 1.
 pub(crate) struct Steps {
     pub(crate) samples: Vec<f32>,
     rate_hz: u32,
@@ -44,7 +44,7 @@ impl Steps {
             samples.extend(burst);
             Tone { start, len, cycles: cycles as usize }
         };
-        let bands = Band::thirds(31.5, 10000.0f64.min(0.22 * rate)).into_iter().map(|band| {
+        let bands = Band::thirds(31.5, 16000.0f64.min(0.22 * rate)).into_iter().map(|band| {
             let freq_hz =
                 |i: usize| band.lower_hz() + band.width_hz() * (i as f64 + 0.5) / TONES as f64;
             (band, (0..TONES).map(|i| tone(freq_hz(i))).collect())
@@ -55,7 +55,7 @@ impl Steps {
 
     /// The harmonics in a `recording` that starts with the first tone's direct sound.
     pub(crate) fn distortion(&self, recording: &[f32]) -> Vec<DistortionBand> {
-        let top_hz = (0.47 * f64::from(self.rate_hz)).min(23000.0);
+        let top_hz = (0.47 * f64::from(self.rate_hz)).min(TOP_HZ);
         let band = |(band, tones): &(Band, Vec<Tone>)| {
             let spectra: Vec<_> =
                 tones.iter().map(|tone| (tone.cycles, powers(recording, tone))).collect();

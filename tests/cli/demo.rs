@@ -52,6 +52,7 @@ fn the_demo_finds_what_was_published_and_mends_the_response_every_time() {
         ("background-noise", "pass", "pass"),
         ("room-response", "fail", "pass"),
         ("time-alignment", "fail", "pass"),
+        ("distortion", "pass", "pass"),
         ("max-level", "fail", "fail"),
     ] {
         assert_eq!([&itu(&before, id)["verdict"], &itu(&after, id)["verdict"]], [was, is], "{id}");

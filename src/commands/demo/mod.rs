@@ -35,7 +35,7 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     eprintln!("1/5 Measuring the simulated loudspeakers");
     calibrate::calibrate(&typed(dir, "--simulate --calibrator 94")?)?;
     simulate("--test free-field --anechoic")?;
-    simulate("--test distortion --anechoic --loudspeaker L")?;
+    simulate("--test distortion --anechoic --rate 96000")?;
     simulate("--test polar --anechoic --loudspeaker L")?;
     eprintln!("2/5 Measuring the simulated room, and auditing it");
     simulate("")?;
