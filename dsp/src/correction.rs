@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 const MAX_DELAY_MS: f64 = 1000.0;
 const MAX_GAIN_DB: f64 = 120.0;
 const TAPS: usize = 2 * Corrector::LATENCY_SAMPLES;
+const BLOCK: usize = 32;
 
 /// The shape of a parametric filter.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -136,7 +137,8 @@ pub struct Corrector {
     interpolator: [f32; TAPS],
     /// A ring stored twice over, so that the taps always see one slice.
     history: Vec<f32>,
-    oldest: usize,
+    /// Where the next sample goes.
+    next: usize,
 }
 
 impl Corrector {
@@ -163,25 +165,29 @@ impl Corrector {
             interpolator: std::array::from_fn(|tap| {
                 windowed_sinc(tap as f64 + 1.0 - half_width - advance, half_width) as f32
             }),
-            history: vec![0.0; 2 * (whole_delay + TAPS)],
-            oldest: 0,
+            history: vec![0.0; 2 * (whole_delay + TAPS + BLOCK)],
+            next: 0,
         })
     }
 
     /// Corrects `samples` in place, carrying on from the last call.
     pub fn process(&mut self, samples: &mut [f32]) {
         let ring = self.history.len() / 2;
-        for sample in samples {
-            let filtered = (self.filters.tick(f64::from(*sample)) * self.gain) as f32;
-            self.history[self.oldest] = filtered;
-            self.history[self.oldest + ring] = filtered;
-            self.oldest = if self.oldest + 1 == ring { 0 } else { self.oldest + 1 };
-            let mut sums = [0.0; 8];
-            let past = self.history[self.oldest..][..TAPS].as_chunks::<8>().0;
-            for (past, taps) in past.iter().zip(self.interpolator.as_chunks::<8>().0) {
-                sums = std::array::from_fn(|lane| sums[lane] + past[lane] * taps[lane]);
+        for block in samples.chunks_mut(BLOCK) {
+            let first = (self.next + ring - (self.whole_delay + TAPS - 1)) % ring;
+            for &sample in &*block {
+                let filtered = (self.filters.tick(f64::from(sample)) * self.gain) as f32;
+                self.history[self.next] = filtered;
+                self.history[self.next + ring] = filtered;
+                self.next = if self.next + 1 == ring { 0 } else { self.next + 1 };
             }
-            *sample = sums.iter().sum();
+            // Neighbouring outputs side by side, which vectorises; those past the block's end are dropped.
+            let mut sums = [0.0; BLOCK];
+            let past = self.history[first..].array_windows::<BLOCK>();
+            for (tap, past) in self.interpolator.iter().zip(past) {
+                sums = std::array::from_fn(|lane| sums[lane] + tap * past[lane]);
+            }
+            block.copy_from_slice(&sums[..block.len()]);
         }
     }
 
