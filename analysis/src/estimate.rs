@@ -38,6 +38,10 @@ pub enum NoValue {
     NoDecay,
     #[error("the decay is too short to tell from the band filter's own; use octave bands")]
     FilterLimited,
+    #[error(
+        "the band holds less than leaks in from its neighbours; use a sweep and a loudspeaker that reach it"
+    )]
+    Leakage,
     #[error("the direct sound carries nearly all the energy; measure further from the loudspeaker")]
     DirectSoundDominates,
     #[error("the band filter is slower than the early time window; use octave bands")]

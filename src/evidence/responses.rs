@@ -62,6 +62,7 @@ pub(super) fn align(response: &mut RoomResponse, source: &Source) {
 fn of_impulse(source: &Source, impulse: &Impulse) -> Result<Analysed, NoValue> {
     let analysis = Response::new(&impulse.signal)?;
     let levels = impulse.within_range(analysis.levels(&response_bands(), &source.microphone));
+    let decay = Some(impulse.decay(&analysis, &decay_bands(false), &levels));
     let mut response = RoomResponse::new(
         &source.loudspeaker,
         &source.position,
@@ -74,11 +75,7 @@ fn of_impulse(source: &Source, impulse: &Impulse) -> Result<Analysed, NoValue> {
     } else if source.position != REFERENCE_POSITION {
         response.early.iter_mut().for_each(|early| early.envelope = Vec::new());
     }
-    Ok(Analysed {
-        response,
-        decay: Some(impulse.decay(&analysis, &decay_bands(false))),
-        fault: None,
-    })
+    Ok(Analysed { response, decay, fault: None })
 }
 
 impl Impulse {
@@ -96,16 +93,17 @@ impl Impulse {
         Ok(early)
     }
 
-    /// The decay in those of `bands` that the stimulus covered.
+    /// The decay in those of `bands` that the stimulus covered, by the file's word and by its `levels`.
     pub(crate) fn decay(
         &self,
         analysis: &Response,
         bands: &[Band],
+        levels: &[BandEstimate],
     ) -> Result<Vec<BandDecay>, NoValue> {
         self.keeps_decay()?;
         let in_range = |decay: BandDecay| {
             if self.covers(decay.band) {
-                decay
+                decay.unless_leakage(levels)
             } else {
                 BandDecay::unknown(decay.band, NoValue::OutsideRange)
             }

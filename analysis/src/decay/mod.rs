@@ -8,9 +8,9 @@ pub use interrupted::interrupted_decay;
 
 use crate::bank::{BandPower, Bank, Direction, groups};
 use crate::line::Line;
-use crate::{Estimate, NoValue, Response};
+use crate::{BandEstimate, Estimate, NoValue, Response};
 use curve::EnergyCurve;
-use roomaudit_dsp::{Band, power_to_db};
+use roomaudit_dsp::{Band, db_to_power, power_to_db};
 use serde::Serialize;
 use std::f64::consts::{LN_10, PI};
 
@@ -128,6 +128,21 @@ pub fn decay_bands(octaves: bool) -> Vec<Band> {
 }
 
 impl BandDecay {
+    /// This decay, unless the response's third-octave `levels` show that the band's filter passed
+    /// mostly other bands, as outside a sweep's range. The decay would then be theirs.
+    pub fn unless_leakage(self, levels: &[BandEstimate]) -> Self {
+        let (mut own, mut leaked) = (0.0, 0.0);
+        for BandEstimate { band: third, estimate } in levels {
+            let energy = estimate.value().map_or(0.0, db_to_power) * third.width_hz();
+            let ratio = third.centre_hz() / self.band.centre_hz();
+            match (ratio - 1.0 / ratio).abs() * self.band.centre_hz() / self.band.width_hz() {
+                ..1.0 => own += energy,
+                detuning => leaked += energy / (1.0 + detuning.powi(2 * SECTIONS as i32)),
+            }
+        }
+        if own > 0.0 && leaked > own { Self::unknown(self.band, NoValue::Leakage) } else { self }
+    }
+
     /// A band of which nothing is known.
     pub fn unknown(band: Band, reason: NoValue) -> Self {
         let [edt, t20, t30, c50, c80, d50] =

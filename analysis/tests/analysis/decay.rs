@@ -174,6 +174,20 @@ fn a_lone_impulse_does_not_show_the_filter_as_a_room() {
 }
 
 #[test]
+fn a_band_outside_the_sweep_does_not_take_its_neighbours_decay() {
+    let mut signal = diffuse_decay(0.4, 1.0, 9);
+    roomaudit_dsp::Cascade::butterworth_low_pass(16, 2240.0, 48000.0).process(&mut signal.samples);
+    let levels = Response::new(&signal).unwrap().levels(&response_bands(), &[]);
+    for band in decay(&signal, 250.0, 8000.0).into_iter().map(|it| it.unless_leakage(&levels)) {
+        match band.band.nominal_hz() {
+            ..=2000.0 => assert!(band.t20.value().is_some(), "{band:?}"),
+            3150.0.. => assert_eq!(band.t20.value(), None, "{band:?}"),
+            _ => {}
+        }
+    }
+}
+
+#[test]
 fn a_double_slope_is_flagged() {
     let signal = mixed(diffuse_decay(0.2, 2.0, 7), &diffuse_decay(1.0, 2.0, 8).samples, -24.0);
     assert_eq!(decay(&signal, 4000.0, 4000.0)[0].flags, [DecayFlag::NonLinear, DecayFlag::Curved]);

@@ -137,7 +137,7 @@ fn of_file(file: &Path, args: &Args, microphone: &[(f64, f64)]) -> Result<Vec<An
         Analysis {
             arrival_s: early.as_ref().ok().map(|early| early.arrival_s),
             inverted: early.as_ref().ok().map(|early| early.inverted),
-            decay: impulse.decay(&response, &bands).unwrap_or_else(unknown),
+            decay: impulse.decay(&response, &bands, &levels).unwrap_or_else(unknown),
             reflections: reflections
                 .into_iter()
                 .flatten()
