@@ -34,6 +34,19 @@ struct Entry {
 }
 
 impl Entry {
+    fn load(source: Source) -> Result<Self> {
+        Ok(Self { loaded: source.load()?, source, managed: None })
+    }
+
+    /// The response with its subwoofer, if it has one.
+    fn channel(&self) -> Loaded {
+        let mut loaded = self.loaded.clone();
+        if let (Loaded::Impulse(impulse), Some((channel, _))) = (&mut loaded, &self.managed) {
+            impulse.signal = channel.clone();
+        }
+        loaded
+    }
+
     /// What puts the first sample on the common time base.
     fn alignment(&self) -> Option<Alignment> {
         let start_s = self.impulse().map_or(0.0, |impulse| impulse.start_s);
@@ -88,6 +101,18 @@ impl Entry {
     }
 }
 
+/// A loudspeaker that was measured alone, as the channel that it makes with `subwoofer`.
+/// `None` unless both are impulse responses on one time base.
+pub(crate) fn joined(
+    loudspeaker: &Source,
+    subwoofer: &Source,
+    crossover_hz: f64,
+) -> Result<Option<Loaded>> {
+    let mut entry = Entry::load(loudspeaker.clone())?;
+    entry.managed = entry.with_subwoofer(&Entry::load(subwoofer.clone())?, crossover_hz, false);
+    Ok(entry.managed.is_some().then(|| entry.channel()))
+}
+
 /// Every room response of a survey, in memory.
 pub(crate) struct Responses<'a> {
     survey: &'a Survey,
@@ -102,9 +127,8 @@ impl<'a> Responses<'a> {
         takes: &Takes,
         measurements: &Measurements<'_>,
     ) -> Result<Self> {
-        let load = |source: Source| Ok(Entry { loaded: source.load()?, source, managed: None });
         let entries: Vec<Result<Entry>> =
-            measurements.sources()?.into_par_iter().map(load).collect();
+            measurements.sources()?.into_par_iter().map(Entry::load).collect();
         let ours = survey.bass_management.as_ref().filter(|it| it.by == BassManager::Roomaudit);
         let crossover = ours.map(|it| Crossover::new(&it.subwoofer, it.crossover));
         let mut responses =
@@ -176,9 +200,9 @@ impl<'a> Responses<'a> {
         })
     }
 
-    /// The response as it was measured.
+    /// The response without correction.
     pub(crate) fn as_loaded(&self, source: &Source) -> Result<Loaded> {
-        Ok(self.entry_of(source)?.loaded.clone())
+        Ok(self.entry_of(source)?.channel())
     }
 
     /// The response as it would be measured through `equalisation`.

@@ -237,6 +237,8 @@ pub enum RigError {
          earlier takes are untouched"
     )]
     Lost { cause: String },
-    #[error("interrupted; nothing was stored of this take, and earlier ones are untouched")]
+    #[error(
+        "interrupted; nothing was stored of what was playing, and everything earlier is untouched"
+    )]
     Interrupted,
 }

@@ -10,13 +10,15 @@ mod responses;
 pub(crate) mod sources;
 mod units;
 
+use crate::correction::joined;
 pub(crate) use inputs::Inputs;
 use miette::{IntoDiagnostic, Result};
 use rayon::prelude::*;
 use roomaudit_criteria::{Evidence, Scope, TakeNote};
 use roomaudit_survey::takes::{Selection, Take, Takes, Wanted};
-use roomaudit_survey::{Import, Survey};
+use roomaudit_survey::{BassManager, Import, Survey};
 use sources::{Loaded, Source};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The takes and imports that describe one state of a survey's room.
 pub(crate) struct Measurements<'a> {
@@ -64,7 +66,27 @@ impl<'a> Measurements<'a> {
 
     /// Analyses everything that `scope` needs.
     pub(crate) fn evidence(&self, scope: Option<Scope>) -> Result<Evidence> {
-        self.evidence_from(scope, Source::load)
+        let ours =
+            self.survey.bass_management.as_ref().filter(|it| it.by == BassManager::Roomaudit);
+        let Some(bass) = ours else { return self.evidence_from(scope, Source::load) };
+        // A take holds each channel with its subwoofer already; an import is the loudspeaker alone.
+        let (sources, alone) = (self.sources()?, AtomicBool::new(false));
+        let mut evidence = self.evidence_from(scope, |source| {
+            if source.take.is_some()
+                || self.survey.loudspeaker(&source.loudspeaker).is_some_and(|it| it.is_lfe())
+            {
+                return source.load();
+            }
+            let subwoofer = sources
+                .iter()
+                .find(|it| it.loudspeaker == bass.subwoofer && it.position == source.position);
+            let channel =
+                subwoofer.map(|it| joined(source, it, bass.crossover)).transpose()?.flatten();
+            alone.fetch_or(channel.is_none(), Ordering::Relaxed);
+            channel.map_or_else(|| source.load(), Ok)
+        })?;
+        evidence.warnings.extend(alone.into_inner().then(|| "Some imports are judged without the subwoofer. Import its impulse response at each position and mark all as `synchronous`, or write `by: system` if they include it.".to_owned()));
+        Ok(evidence)
     }
 
     /// The same, with each room response from `load`, which may change it to predict a correction.

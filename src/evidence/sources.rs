@@ -11,6 +11,7 @@ use roomaudit_survey::{BassManager, Import, REFERENCE_POSITION};
 use std::path::{Path, PathBuf};
 
 /// Where the response from one loudspeaker to one position is to be found.
+#[derive(Clone)]
 pub(crate) struct Source {
     pub(crate) loudspeaker: String,
     pub(crate) position: String,

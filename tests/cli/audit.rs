@@ -124,6 +124,26 @@ fn a_frequency_response_alone_serves_the_response_clauses_only() {
 }
 
 #[test]
+fn imports_are_joined_with_their_subwoofer_under_bass_management() {
+    // The halves of a Linkwitz-Riley crossover sum flat, and cancel at the crossover if one is reversed.
+    for (subwoofer, verdict) in [(0.5, "pass"), (-0.5, "fail")] {
+        let dir = studio();
+        for (file, gain) in [("L.wav", 0.5), ("R.wav", 0.5), ("sub.wav", subwoofer)] {
+            let mut samples = vec![0.0; 24000];
+            samples[480] = gain;
+            write_wav(&dir.path().join(file), &[&samples]);
+        }
+        let managed = "  - {name: LFE, output: 3, azimuth: 0, distance: 2}\nbass_management: {subwoofer: LFE, crossover: 80}\n\
+         imports:\n  - {kind: response, loudspeaker: LFE, file: sub.wav, synchronous: true}";
+        fs::write(dir.path().join("room.yaml"), ROOM.replace("imports:", managed)).unwrap();
+        assert_eq!(
+            clause(&audit(dir.path(), &["--format", "json"]).1, "room-response")["verdict"],
+            verdict
+        );
+    }
+}
+
+#[test]
 fn an_exported_profile_can_be_edited_and_is_never_overwritten() {
     let dir = studio();
     let export = ["standards", "iec-60268-13", "--out", "my.yaml"];
