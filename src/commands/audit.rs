@@ -1,11 +1,11 @@
 //! `roomaudit audit`: verdicts and reports for a survey.
 
-use crate::evidence::{Measurements, panning};
+use crate::evidence::{Inputs, Measurements, panning};
 use crate::output::{Output, warn};
 use crate::publish::Files;
 use crate::{profiles, verdict_table};
 use miette::{IntoDiagnostic, Result, bail};
-use roomaudit_criteria::{Audit, Overall, Scope};
+use roomaudit_criteria::{Audit, Overall, Profile, Scope};
 use roomaudit_survey::Survey;
 use roomaudit_survey::takes::{Takes, Wanted};
 use std::path::PathBuf;
@@ -85,7 +85,11 @@ pub(crate) fn perform(args: &Args) -> Result<(Audit, Vec<PathBuf>)> {
     };
 
     let newest = if args.uncorrected { Wanted::Uncorrected } else { Wanted::Newest };
-    let evidence = evidence_of(args.take.as_deref().map_or(newest, named))?;
+    let mut evidence = evidence_of(args.take.as_deref().map_or(newest, named))?;
+    let profile_files = Inputs::new(survey.dir());
+    let mut own = args.standard.iter().filter(|it| Profile::built_in(it).is_none());
+    own.try_for_each(|file| profile_files.record(file.as_ref()))?;
+    profile_files.add_to(&mut evidence);
     let before = args.compare.as_deref().map(named).map(evidence_of).transpose()?;
     if before.as_ref().is_some_and(|before| before.origin.simulated != evidence.origin.simulated) {
         bail!("a simulated take cannot be compared with a real one; name another with --compare");

@@ -120,6 +120,7 @@ impl<'a> Measurements<'a> {
             evidence.units = units::of_survey(self, &inputs)?;
         }
         for take in inputs.takes(&self.selection) {
+            inputs.record(&take.dir.join("take.json"))?;
             evidence.warnings.extend(
                 take.warnings.iter().map(|warning| format!("Take {}: {warning}", take.name)),
             );

@@ -153,6 +153,7 @@ fn an_exported_profile_can_be_edited_and_is_never_overwritten() {
     fs::write(dir.path().join("my.yaml"), profile.replace("max: 0.6", "max: 0.4")).unwrap();
     let (code, result) = audit(dir.path(), &["--standard", "my.yaml", "--format", "json"]);
     assert!(code == 1 && result["standards"][0]["custom"] == true);
+    assert!(result["inputs"].as_array().unwrap().iter().any(|it| it["file"] == "my.yaml"));
     assert!(refusal(dir.path(), &export).contains("my.yaml"));
     assert!(refusal(dir.path(), &["audit", ".", "--standard", "bs1116"]).contains("itu-bs1116-1"));
 }

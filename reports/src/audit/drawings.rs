@@ -9,7 +9,7 @@ use crate::text::trimmed;
 use crate::{Axis, Figure, Mark, Plot, Section, Shape, Symbol, Table, Text, fixed};
 
 /// Beyond this many, rays and labels of reflections would bury the drawing.
-const MOST_TRACED: usize = 12;
+const MOST_TRACED: usize = 6;
 
 /// A reflection that breaks a limit, with the paths that fit it.
 struct Offender<'a> {
