@@ -1,9 +1,9 @@
 //! A sound card without hardware: a dummy JACK server of the test's own, and clients on it.
 
+use std::fs::File;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 /// Stops its processes when dropped.
@@ -11,14 +11,30 @@ pub(crate) struct JackServer {
     name: String,
     /// The server first.
     processes: Vec<Child>,
+    _name_lock: File,
+}
+
+/// JACK registers eight servers at most, and one that dies with clients attached keeps its place
+/// until its name is used again. So all test runs share a few names, each held by a file lock.
+fn free_name() -> (String, File) {
+    const NAMES: usize = 4;
+    let claim = |slot: usize| {
+        let name = format!("roomaudit-test-{slot}");
+        let lock = File::create(std::env::temp_dir().join(format!("{name}.lock"))).unwrap();
+        lock.try_lock().is_ok().then_some((name, lock))
+    };
+    loop {
+        if let Some(claimed) = (0..NAMES).find_map(claim) {
+            return claimed;
+        }
+        std::thread::sleep(Duration::from_millis(100));
+    }
 }
 
 impl JackServer {
     pub(crate) fn start() -> Self {
-        static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let name =
-            format!("roomaudit{}-{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
-        let mut server = Self { name: name.clone(), processes: Vec::new() };
+        let (name, lock) = free_name();
+        let mut server = Self { name: name.clone(), processes: Vec::new(), _name_lock: lock };
         // Synchronous mode and long periods make it wait for its clients on a busy machine.
         let args = format!("-n {name} -r -S -t 5000 -d dummy -r 48000 -p 2048 -C 0 -P 0");
         server.spawn(Path::new("."), "jackd", &args);
