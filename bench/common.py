@@ -1,6 +1,7 @@
 """What the benchmarks share: made-up responses, WAV files and a timed process."""
 
 import os
+import shutil
 import struct
 import subprocess
 import sys
@@ -27,15 +28,18 @@ class Run:
 def run(command: list[str], stdout: Path, threads: int, exits: tuple[int, ...] = (0,)) -> Run:
     """Runs `command` on `threads` threads. Only this child's own resources are counted."""
     environment = {**os.environ, "RAYON_NUM_THREADS": str(threads)}
+    # A child of this process would inherit its peak memory, so GNU time starts the command.
+    peak = stdout.with_suffix(".peak")
+    timed = [shutil.which("gtime") or "time", "-q", "-f", "%M", "-o", str(peak), *command]
     with stdout.open("wb") as output:
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=output, env=environment)
+        child = subprocess.Popen(timed, stdout=output, env=environment)
         _, status, usage = os.wait4(child.pid, 0)
         wall_s = time.perf_counter() - start
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode not in exits:
         sys.exit(f"{command[0]} {command[1]} exited with {child.returncode}")
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak_bytes = 1024 * int(peak.read_text())
     return Run(wall_s, usage.ru_utime + usage.ru_stime, peak_bytes / 1e6)
 
 
