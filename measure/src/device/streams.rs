@@ -275,7 +275,9 @@ impl DeviceRig {
                 return Err(self.lost("was unplugged or stopped, or its server shut down"));
             }
             let played = self.shared.frames_played.load(Relaxed) - first_played;
-            let arrived = self.ring.slots().checked_div(inputs).unwrap_or(played - capture.frames);
+            // The input may run ahead of the output.
+            let unrecorded = played.saturating_sub(capture.frames);
+            let arrived = self.ring.slots().checked_div(inputs).unwrap_or(unrecorded);
             let count = arrived.min(len - capture.frames);
             if let Ok(chunk) = self.ring.read_chunk(count * inputs) {
                 for (index, sample) in chunk.into_iter().enumerate() {
