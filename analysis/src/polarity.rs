@@ -8,7 +8,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use roomaudit_dsp::{Complex64, half_hann};
 
-use crate::Response;
+use crate::{EarlySound, Response};
 
 /// Each octave's centre in Hz, and the least correlation that it must show. The bass is held
 /// tightest, as it alone tells a reversed loudspeaker from one whose midrange is inverted by
@@ -71,7 +71,11 @@ pub struct DirectSound {
 impl DirectSound {
     /// The first milliseconds of `response`. Its rate, gain and time zero do not matter.
     pub fn of(response: &Response<'_>) -> Self {
-        let early = response.early_sound();
+        Self::at(response, &response.early_sound())
+    }
+
+    /// The same, where the response's own `early` sound is already known.
+    pub fn at(response: &Response<'_>, early: &EarlySound) -> Self {
         if early.envelope.is_empty() {
             return Self { octaves: Vec::new(), push: 0.0 };
         }
@@ -82,8 +86,10 @@ impl DirectSound {
             .filter_map(|index| Some((ms_at(index), *response.signal.samples.get(index)?)))
             .map(|(ms, x)| (ms, f64::from(x) * rise(ms, OPENS_MS) * (1.0 - rise(ms, CLOSES_MS))))
             .collect();
-        let bin = |hz: f64| -> Complex64 {
-            gated.iter().map(|&(ms, x)| Complex64::from_polar(x, -TAU * hz * ms / 1e3)).sum()
+        let bin = |hz: f64| {
+            let [first, step] = [ms_at(index_at(OPENS_MS[0])) / 1e3, response.rate_hz().recip()]
+                .map(|delay_s| Complex64::cis(-TAU * hz * delay_s));
+            first * gated.iter().rfold(Complex64::ZERO, |later, &(_, x)| later * step + x)
         };
         let octave = |&(centre_hz, _): &(f64, f64)| {
             let count = ((centre_hz / SQRT_2 / SPACING_HZ) as usize).max(FEWEST_POINTS);
@@ -123,9 +129,7 @@ impl DirectSound {
                 octave.iter().map(|&(hz, x)| (x * Complex64::cis(turn * hz)).re).sum::<f64>()
             })
         };
-        let totals = (-LAG_STEPS..=LAG_STEPS).map(|step| (step, correlations(step).sum::<f64>()));
-        let (step, total) =
-            totals.fold((0, 0.0), |a: (i32, f64), b| if b.1.abs() > a.1.abs() { b } else { a });
+        let (step, total) = best_lag(&cross.concat());
         let holds = |(found, (_, least)): (f64, (f64, f64))| found * total.signum() >= least;
         match total {
             _ if cross.is_empty() || !correlations(step).zip(OCTAVES).all(holds) => {
@@ -135,6 +139,20 @@ impl DirectSound {
             _ => Polarity::Same,
         }
     }
+}
+
+/// The step of lag at which a `cross` spectrum of (Hz, bin) adds up to most, either way, and that sum.
+fn best_lag(cross: &[(f64, Complex64)]) -> (i32, f64) {
+    let turn = |hz: f64, steps: i32| Complex64::cis(TAU * hz * f64::from(steps) * LAG_STEP_S);
+    // Turning each bin on from the last lag spares a sine for every bin and lag.
+    let mut bins: Vec<_> =
+        cross.iter().map(|&(hz, bin)| (bin * turn(hz, -LAG_STEPS), turn(hz, 1))).collect();
+    let totals = (-LAG_STEPS..=LAG_STEPS).map(|step| {
+        let total: f64 = bins.iter().map(|(bin, _)| bin.re).sum();
+        bins.iter_mut().for_each(|(bin, turn)| *bin *= *turn);
+        (step, total)
+    });
+    totals.fold((0, 0.0), |a, b| if b.1.abs() > a.1.abs() { b } else { a })
 }
 
 /// Channels that are joined by clear comparisons.

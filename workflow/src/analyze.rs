@@ -213,7 +213,7 @@ fn of_response(
         let early = impulse.early_sound(&response);
         let reflections = early.as_ref().and_then(|early| early.reflections.as_ref());
         Analysis {
-            arrival_s: early.as_ref().ok().map(|early| early.arrival_s),
+            arrival_s: early.as_ref().ok().map(|early| impulse.start_s + early.arrival_s),
             inverted: early.as_ref().ok().map(|early| early.inverted),
             data_faults: screening::of_impulse(&impulse, &decay, &label),
             decay,

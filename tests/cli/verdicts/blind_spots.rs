@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::made::background;
+use crate::support::json;
 use std::f64::consts::TAU;
 
 fn left(samples: Vec<f32>) -> Judged {
@@ -53,6 +54,32 @@ fn echo_and_flutter_are_judged_apart_from_the_early_reflections() {
         reflected(sum, 17.0 * f64::from(bounce), -14.0 - 2.0 * f64::from(bounce))
     });
     left(flutter).doubts("echoes", "every 17.0 ms");
+}
+
+#[test]
+fn an_echo_is_found_wherever_the_file_puts_its_time_zero() {
+    for start_s in [-1.0, -0.05, 0.003, 0.5] {
+        let studio = |left: Vec<f32>| {
+            let export = |samples: &[f32]| rew_export(samples, start_s, "");
+            Studio::new()
+                .with_text("L.txt", &export(&left), "kind: response, loudspeaker: L")
+                .with_text(
+                    "R.txt",
+                    &export(&response(2, 0.266, 6.0)),
+                    "kind: response, loudspeaker: R",
+                )
+        };
+        studio(dry()).audit().is("echoes", "pass");
+        let echoing = studio(reflected(dry(), 60.0, -12.0));
+        echoing.audit().doubts("echoes", "60 ms");
+
+        let analysed = json(echoing.path(), &["analyze", "L.txt"]);
+        let (channel, number) = (&analysed["responses"][0], |it: &Value| it.as_f64().unwrap());
+        assert!((number(&channel["arrival_s"]) - start_s - 0.05).abs() < 1e-4, "{start_s}");
+        let [echo] = &channel["echoes"].as_array().unwrap()[..] else { panic!("{channel}") };
+        assert!((number(&echo["delay_ms"]) - 60.0).abs() < 0.2, "{start_s}: {echo}");
+        assert!((number(&echo["level_db"]) + 12.0).abs() < 1.5, "{start_s}: {echo}");
+    }
 }
 
 #[test]

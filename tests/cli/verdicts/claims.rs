@@ -146,14 +146,7 @@ fn equal_arrivals_from_unequal_distances_are_no_time_zero() {
 #[test]
 fn a_header_can_deny_a_common_time_zero() {
     let judged = |timing: &str| {
-        let export = |seed| {
-            let rows: String = faultless(seed).iter().map(|x| format!("{x:e}\n")).collect();
-            format!(
-                "* Impulse Response data saved by REW V5.31\n* IR is not normalised\n* Excitation: 256k Log Swept Sine, 1 sweep at -12.0 dBFS {timing}\n\
-                 0.2 // Peak value before normalisation\n{T0} // Peak index\n48000 // Response length\n\
-                 2.0833333333333333E-5 // Sample interval (seconds)\n-0.05 // Start time (seconds)\n* Data start\n{rows}"
-            )
-        };
+        let export = |seed| rew_export(&faultless(seed), -0.05, timing);
         let studio = Studio::new().with_text(
             "L.txt",
             &export(1),

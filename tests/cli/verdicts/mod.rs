@@ -69,6 +69,16 @@ fn sum(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
 }
 
+/// As REW writes an impulse response whose first sample lies at `start_s`.
+fn rew_export(samples: &[f32], start_s: f64, timing: &str) -> String {
+    let rows: String = samples.iter().map(|x| format!("{x:e}\n")).collect();
+    format!(
+        "* Impulse Response data saved by REW V5.31\n* IR is not normalised\n* Excitation: 256k Log Swept Sine, 1 sweep at -12.0 dBFS {timing}\n\
+         0.2 // Peak value before normalisation\n{T0} // Peak index\n48000 // Response length\n\
+         2.0833333333333333E-5 // Sample interval (seconds)\n{start_s} // Start time (seconds)\n* Data start\n{rows}"
+    )
+}
+
 /// A survey of imports in the making.
 struct Studio {
     dir: TempDir,

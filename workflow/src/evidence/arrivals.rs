@@ -71,7 +71,7 @@ fn level_and_arrival(
         levels,
         impulse.early_sound(&analysis),
     );
-    super::responses::align(&mut response, source);
+    super::responses::align(&mut response, impulse.start_s, source);
     Ok(Some((response, DirectSound::of(&analysis))))
 }
 

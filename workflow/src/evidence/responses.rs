@@ -51,12 +51,15 @@ pub(super) fn analyse(source: &Source, loaded: &Loaded, room: &RoomFile) -> Anal
     };
     analysed.decay.take_if(|_| !is_full_range || source.has(FaultKind::Copy));
     analysed.faults.extend_from_slice(&source.faults);
-    align(&mut analysed.response, source);
+    let start_s = if let Loaded::Impulse(impulse) = loaded { impulse.start_s } else { 0.0 };
+    align(&mut analysed.response, start_s, source);
     analysed
 }
 
-/// Puts a response on the time base and gain of its position, if it has one.
-pub(super) fn align(response: &mut RoomResponse, source: &Source) {
+/// Puts a response whose first sample lies at `start_s` on the time base and gain of its position, if it
+/// has one. This comes last, as the arrival then no longer points into the samples.
+pub(super) fn align(response: &mut RoomResponse, start_s: f64, source: &Source) {
+    response.early.iter_mut().for_each(|early| early.arrival_s += start_s);
     let Some(alignment) = source.alignment else { return };
     response.synchronous = true;
     response
@@ -81,7 +84,7 @@ fn of_impulse(
     if is_full_range {
         let mut decay = impulse.decay(&analysis, &decay_bands(false), &heard);
         if let Ok(early) = &response.early {
-            analysed.direct_sound = Some(DirectSound::of(&analysis));
+            analysed.direct_sound = Some(DirectSound::at(&analysis, early));
             response.late = analysis.late_sound(early);
             if let (Ok(decay), Some(late)) = (&mut decay, &response.late) {
                 analysis.unmask(decay, early, late);
@@ -97,7 +100,7 @@ fn of_impulse(
     if source.position == REFERENCE_POSITION
         && let Ok(early) = &response.early
     {
-        response.waveform = waveform(&impulse.signal, early.arrival_s - impulse.start_s);
+        response.waveform = waveform(&impulse.signal, early.arrival_s);
     }
     if source.position == REFERENCE_POSITION && impulse.keeps_decay().is_ok() {
         response.decay_curves = analysis.decay_curves(&Band::octaves(63.0, 8000.0));
@@ -120,14 +123,13 @@ fn waveform(signal: &Signal, arrival_s: f64) -> Vec<(f64, f64)> {
 }
 
 impl Impulse {
-    /// The early sound, on the file's own time axis.
+    /// The early sound. Its arrival counts from the first sample, not along the file's own time axis.
     pub(crate) fn early_sound(
         &self,
         analysis: &Response,
     ) -> Result<roomaudit_analysis::EarlySound, NoValue> {
         self.keeps_timing()?;
         let mut early = analysis.early_sound();
-        early.arrival_s += self.start_s;
         if !Band::thirds(1000.0, 8000.0).into_iter().all(|band| self.covers_timing(band)) {
             early.reflections = Err(NoValue::OutsideRange);
         }
