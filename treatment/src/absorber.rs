@@ -7,6 +7,7 @@ use roomaudit_formats::Product;
 use serde::Serialize;
 use std::f64::consts::TAU;
 use std::fmt;
+use std::sync::LazyLock;
 
 const DENSITY_KG_M3: f64 = 1.204;
 const SPEED_M_S: f64 = 343.2;
@@ -193,6 +194,11 @@ impl Absorber {
 
     /// What can be built from ordinary materials, at most 300 mm deep.
     pub(crate) fn catalogue() -> Vec<Self> {
+        static COMPUTED: LazyLock<Vec<Absorber>> = LazyLock::new(Absorber::computed_catalogue);
+        COMPUTED.clone()
+    }
+
+    fn computed_catalogue() -> Vec<Self> {
         let mut builds = vec![Build::Cover];
         for (thickness_mm, flow_resistivity) in
             [(25.0, 2e4), (50.0, 1e4), (50.0, 2e4), (100.0, 5e3), (100.0, 1e4), (200.0, 5e3)]

@@ -5,6 +5,7 @@ use super::loaded::{Address, Loaded};
 use super::screening::{self, Subject};
 use super::selection::Measurements;
 use crate::{Error, Result};
+use rayon::prelude::*;
 use roomaudit_criteria::{Data, DataFault, FaultKind};
 use roomaudit_survey::takes::Alignment;
 use roomaudit_survey::{Crossover, Import, REFERENCE_POSITION};
@@ -78,8 +79,12 @@ pub(super) fn list(measurements: &Measurements, inputs: &Inputs) -> Result<Vec<S
     let Measurements { survey, selection, imports, .. } = measurements;
     let survey_microphone = survey.microphone_calibration();
     let ours = survey.own_crossover();
+    // All threads share the checksums. A file that cannot be read is named below, in its turn.
+    let responses = selection.responses();
+    let listed = responses.par_iter().filter(|it| survey.loudspeaker(&it.loudspeaker).is_some());
+    listed.for_each(|it| drop(inputs.record(&it.file)));
     let mut sources = Vec::new();
-    for response in selection.responses() {
+    for response in responses {
         let Some(loudspeaker) = survey.loudspeaker(&response.loudspeaker) else {
             inputs.warn(format!(
                 "The takes of {} are left out, as room.yaml has no such loudspeaker.",

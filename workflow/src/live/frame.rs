@@ -138,9 +138,10 @@ impl Judge {
             envelope: drawn(early.envelope.iter().copied(), 0.0),
             reflections: Vec::new(),
         };
+        let direct_sound = DirectSound::at(&analysis, &early);
         let mut response = RoomResponse::new(name, REFERENCE_POSITION, levels, Ok(early));
         response.synchronous = true;
-        Ok((heard, response, DirectSound::of(&analysis)))
+        Ok((heard, response, direct_sound))
     }
 
     fn pair(&self, responses: &[RoomResponse], sounds: &[DirectSound]) -> Option<Pair> {
