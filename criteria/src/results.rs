@@ -169,12 +169,15 @@ impl Finding {
             .join(", ")
     }
 
-    /// The decided point that is furthest outside its limits or nearest to them; else any with a value.
+    /// The point with a value that is furthest outside its limits or nearest to them. A failing one comes
+    /// first, then one with the finding's own verdict.
     pub fn worst(&self) -> Option<&Point> {
+        let tier = |it: &Point| (it.verdict != Verdict::Fail, it.verdict != self.verdict);
+        let margin = |it: &Point| it.margin.unwrap_or(0.0);
         self.points
             .iter()
             .filter(|point| point.value.is_some())
-            .min_by(|a, b| a.rank().total_cmp(&b.rank()))
+            .min_by(|a, b| tier(a).cmp(&tier(b)).then(margin(a).total_cmp(&margin(b))))
     }
 
     /// The worst point in words: `0.412 s ± 0.031 at 160 Hz`.
@@ -226,17 +229,6 @@ impl Finding {
 }
 
 impl Point {
-    /// Lower is worse.
-    fn rank(&self) -> f64 {
-        const TIER: f64 = 1e9;
-        let tier = match self.verdict {
-            Verdict::Fail => -TIER,
-            Verdict::Pass => 0.0,
-            _ => TIER,
-        };
-        tier + self.margin.unwrap_or(0.0)
-    }
-
     /// The margin as a share of the limit's own size, which compares across quantities.
     pub(crate) fn relative_margin(&self) -> Option<f64> {
         let size = match (self.min, self.max) {

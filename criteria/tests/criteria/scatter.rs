@@ -54,6 +54,30 @@ fn a_room_in_the_middle_of_the_mask_hardly_ever_fails() {
 }
 
 #[test]
+fn an_undecided_decay_quotes_a_band_that_is_undecided() {
+    let (mut evidence, profile) = (stereo(), Profile::built_in(ITU).unwrap());
+    let mut mixed = 0;
+    for bands in tails(0.25).into_iter().take(40) {
+        let (loudspeaker, position) = ("L".into(), "reference".into());
+        evidence.decays = vec![PairDecay { loudspeaker, position, bands: Ok(bands) }];
+        let clauses = profile.judge(&evidence, Some(Scope::Room)).clauses;
+        for finding in clauses.iter().flat_map(|it| &it.findings) {
+            let has = |verdict| {
+                finding.points.iter().any(|it| it.verdict == verdict && it.value.is_some())
+            };
+            if finding.verdict == Verdict::Inconclusive
+                && has(finding.verdict)
+                && has(Verdict::Pass)
+            {
+                assert_eq!(finding.worst().unwrap().verdict, Verdict::Inconclusive);
+                mixed += 1;
+            }
+        }
+    }
+    assert!(mixed > 0);
+}
+
+#[test]
 fn a_room_that_is_too_live_fails_with_six_pairs() {
     assert!(share(&tails(0.25 + 0.09), ITU, 6, Verdict::Fail) >= 0.95);
 }
