@@ -219,6 +219,24 @@ fn of_two_standards_that_exclude_each_other_the_first_is_met() {
 }
 
 #[test]
+fn a_decay_that_fails_no_standard_gives_none_up() {
+    let dir = tempfile::tempdir().unwrap();
+    let mut room = room([9.0, 7.5, 4.5], [4.5, 3.75], &[30.0, -30.0, 0.0], 2.0);
+    // From overhead, the floor reflects too strongly, so there are panels.
+    room["loudspeakers"][2]["elevation"] = json!(90);
+    room["loudspeakers"][2]["distance"] = json!(3);
+    room["simulation"] = json!({"seed": 51});
+    write(dir.path(), &room);
+    json(dir.path(), &["measure", ".", "--simulate", "--noise-length", "0"]);
+    let plan = json(dir.path(), &["plan", "."]);
+    let step = items(&plan["steps"]).find(|it| it["stage"] == "treat").unwrap();
+    let decays = || items(&step["expected"]).filter(|it| it["clause"] == "reverberation");
+    assert!(decays().any(|it| it["before"] == "inconclusive"), "{step}");
+    assert!(decays().all(|it| it["before"] != "fail" && it["verdict"] != "fail"), "{step}");
+    assert!(!step["tasks"].to_string().contains("No treatment was found"), "{step}");
+}
+
+#[test]
 fn single_results_are_drawn_when_asked() {
     let dir = tempfile::tempdir().unwrap();
     let dir = dir.path();

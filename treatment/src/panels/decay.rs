@@ -21,6 +21,8 @@ const PATH_VARIANCE: f64 = 0.4;
 const AXIAL_SHARE: f64 = 0.5;
 /// About what a treated room's decay is, which sets the frequency at which it turns diffuse.
 const TREATED_S: f64 = 0.3;
+/// Whole panels cannot keep a decay more exactly than this.
+const KEPT_WITHIN_S: f64 = 0.005;
 
 /// One band's decay time before and after the treatment.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -168,9 +170,22 @@ impl Decay {
         self.added_m2(kinds.iter().map(|(kind, area_m2)| (kind, *area_m2)))
     }
 
+    /// Whether `kinds` reach what is aimed at. A decay that is only kept may stay as far outside a limit as
+    /// scatter has put it.
     pub(super) fn is_met_by(&self, kinds: &[(Absorber, f64)]) -> bool {
+        let [now_s, times_s] = [&[], kinds].map(|it| self.times_s(&self.after(it)));
+        let allowed_s = |bound: &Bound| match bound.excess_s(&now_s) {
+            excess_s if excess_s > 0.0 && !self.fails() => excess_s + KEPT_WITHIN_S,
+            _ => 0.0,
+        };
+        self.aims().all(|it| it.excess_s(&times_s) < allowed_s(it))
+    }
+
+    /// Takes back those of the standards given up that `kinds` meet all the same.
+    pub(super) fn regain(&mut self, kinds: &[(Absorber, f64)]) {
         let times_s = self.times_s(&self.after(kinds));
-        self.aims().all(|it| it.excess_s(&times_s) < 0.0)
+        let missed = || self.bounds.iter().filter(|it| it.excess_s(&times_s) >= 0.0);
+        self.given_up.retain(|&standard| missed().any(|it| it.standard == standard));
     }
 
     /// Whether `kinds` meet one clause of the standard with this index.

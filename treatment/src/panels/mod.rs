@@ -72,6 +72,7 @@ pub(crate) fn treat(
             _ => decay.given_up.push(standard),
         }
     }
+    decay.regain(&best.kinds);
     best
 }
 
