@@ -2,7 +2,7 @@
 
 use crate::output::finite;
 use miette::{IntoDiagnostic, Result};
-use roomaudit_workflow::{Error, Interface, PlayThrough, Recorder, RigChoice};
+use roomaudit_workflow::{Error, Interface, PlayThrough, Recorder, RigChoice, Survey, Turn};
 use std::path::PathBuf;
 
 /// `--device NAME` or `--simulate`.
@@ -37,11 +37,13 @@ impl RigArgs {
         device.or(self.simulate.then_some(RigChoice::Simulated))
     }
 
-    pub(crate) fn recorder(&self, input: &InputArgs) -> Result<Recorder> {
+    /// The recorder, and the turn to play in `survey`, which has to be kept while it does.
+    pub(crate) fn recorder(&self, survey: &Survey, input: &InputArgs) -> Result<(Recorder, Turn)> {
         let mut recorder = Recorder::new(self.chosen().ok_or(Error::NoRig).into_diagnostic()?);
         (recorder.rate_hz, recorder.input) = (self.rate, input.input);
         (recorder.gain, recorder.max_level_dbfs) = (input.gain.clone(), input.max_level);
-        Ok(recorder)
+        let turn = Turn::shared(survey.dir(), &recorder.rig).into_diagnostic()?;
+        Ok((recorder, turn))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::verdicts::with_findings;
 use roomaudit_workflow::calibrate::{self, Levels, Reference};
 use roomaudit_workflow::live::{self, Notebook};
 use roomaudit_workflow::measure::{self, IdentifyOptions, Positions, RoomOptions};
-use roomaudit_workflow::{Operator, PlayThrough, Recorder, Survey};
+use roomaudit_workflow::{Operator, PlayThrough, Recorder, Survey, Turn};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::ops::ControlFlow;
@@ -80,6 +80,8 @@ fn through(corrected: bool) -> PlayThrough {
 impl Task {
     fn run(self, desk: &Desk, recorder: &Recorder) -> Reply<()> {
         let (survey, operator) = (&desk.survey()?, &mut desk.activity.operator());
+        let plays = !matches!(self, Self::Listen { .. });
+        let _turn = plays.then(|| Turn::alone(desk.dir(), &recorder.rig)).transpose()?;
         let mut calibration = calibrate::Options::default();
         match self {
             Self::Listen { standard } => {

@@ -79,7 +79,7 @@ pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     (options.microphone, options.levels) = (args.reference(), args.levels.then_some(wanted));
     let mut stored = Vec::new();
     if options.microphone.is_some() || args.levels {
-        let recorder = args.rig.recorder(&args.input)?;
+        let (recorder, _turn) = args.rig.recorder(&survey, &args.input)?;
         let terminal = &mut Terminal::at(&recorder.rig, args.wait);
         stored = calibrate::run(&survey, &recorder, &options, terminal).into_diagnostic()?;
     }

@@ -115,6 +115,9 @@ fn live_follows_a_room_that_changes_and_stops_with_its_page() {
         assert!(page.text("#louder_db").starts_with("R is softer than L by"));
         assert!(page.text("#reflection-L").contains("Pass"));
         page.click("#freeze");
+        studio
+            .0
+            .assert_refuses("measure studio --device interface --identify", "another roomaudit");
 
         studio.arrange(true, true);
         after_two_refreshes(&page);

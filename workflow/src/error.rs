@@ -85,6 +85,10 @@ pub enum Error {
     #[error("give --device NAME, with a name from `roomaudit devices`, or --simulate")]
     NoRig,
     #[error(
+        "another roomaudit is playing in this room, in the app or in a terminal; let it finish, or stop it there"
+    )]
+    OtherPlaying,
+    #[error(
         "the microphone has no calibration for this device and --gain; add --calibrator DB or \
          --from-header, or state `microphone.full_scale_spl` in room.yaml"
     )]

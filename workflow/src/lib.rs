@@ -34,6 +34,7 @@ mod sensitivity;
 pub mod speaker;
 mod stamp;
 mod standard;
+mod turn;
 mod warning;
 
 pub use confirm::{Confirmed, confirm};
@@ -47,4 +48,5 @@ pub use roomaudit_survey::Survey;
 pub use sensitivity::{FullScale, FullScaleSource};
 pub use stamp::Stamp;
 pub use standard::Standard;
+pub use turn::Turn;
 pub use warning::Warning;

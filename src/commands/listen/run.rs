@@ -8,7 +8,7 @@ use crate::terminal::Terminal;
 use miette::{IntoDiagnostic, Result};
 use roomaudit_listening::{Observations, Server, Session, Statistics};
 use roomaudit_workflow::listen::{Results, Sitting, last_used_rig};
-use roomaudit_workflow::{RigChoice, Survey};
+use roomaudit_workflow::{RigChoice, Survey, Turn};
 use std::path::PathBuf;
 
 /// Play a localisation test and take its answers on a web page; run it again to resume
@@ -33,6 +33,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args, output: Output) -> Result<()> {
     let survey = crate::commands::open_survey(&args.dir)?;
     let rig = args.rig.chosen().map_or_else(|| last_used(&survey), Ok)?;
+    let _turn = Turn::shared(survey.dir(), &rig).into_diagnostic()?;
     let test = super::open_test(&survey, args.test.as_deref())?;
     let mut terminal = Terminal::at(&rig, None);
     let (mut sitting, mut session) =

@@ -9,7 +9,7 @@ use serde_json::json;
 
 pub(super) fn run(args: &Args, output: Output) -> Result<()> {
     let survey = crate::commands::open_survey(&args.dir)?;
-    let recorder = args.rig.recorder(&args.input)?;
+    let (recorder, _turn) = args.rig.recorder(&survey, &args.input)?;
     let mut options = IdentifyOptions::default();
     (options.loudspeakers, options.playing) = (args.loudspeaker.clone(), args.playing());
     let terminal = &mut Terminal::at(&recorder.rig, None);

@@ -65,7 +65,7 @@ impl Args {
 
 fn measure(args: &Args) -> Result<Vec<Take>> {
     let survey = &crate::commands::open_survey(&args.dir)?;
-    let recorder = &args.rig.recorder(&args.input)?;
+    let (recorder, _turn) = &args.rig.recorder(survey, &args.input)?;
     let terminal = &mut Terminal::at(&recorder.rig, args.wait);
     let takes = match args.bench.test {
         Some(test) => {
