@@ -219,6 +219,22 @@ fn of_two_standards_that_exclude_each_other_the_first_is_met() {
 }
 
 #[test]
+fn a_room_is_not_told_to_leave_its_first_standard_for_one_that_is_given_up() {
+    let dir = tempfile::tempdir().unwrap();
+    // The simulated room has the decay that BS.1116 asks for, which at this size is too dry for IEC.
+    write(dir.path(), &room([5.0, 4.0, 2.5], [3.0, 2.0], &[30.0, -30.0], 1.2));
+    let seats = (2..=6).flat_map(|it| ["--position".to_owned(), format!("seat-{it}")]);
+    let mut measure = roomaudit(dir.path(), &["measure", ".", "--simulate", "--noise-length", "0"]);
+    measure.args(["--position", "reference"]).args(seats).assert().success();
+    assert_eq!(verdict(&clauses(dir.path(), ".", "iec-60268-13"), "reverberation"), "fail");
+    assert_ne!(verdict(&clauses(dir.path(), ".", ITU), "reverberation"), "fail");
+    let plan = json(dir.path(), &["plan", ".", "--standard", ITU, "--standard", "iec-60268-13"]);
+    assert_eq!(plan["treatment"], json!([]));
+    assert!(plan["warnings"].to_string().contains("decay of IEC 60268-13"), "{plan}");
+    assert!(!plan["steps"].to_string().contains("absorption"), "{}", plan["steps"]);
+}
+
+#[test]
 fn a_decay_that_fails_no_standard_gives_none_up() {
     let dir = tempfile::tempdir().unwrap();
     let mut room = room([9.0, 7.5, 4.5], [4.5, 3.75], &[30.0, -30.0, 0.0], 2.0);

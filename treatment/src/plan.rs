@@ -62,6 +62,9 @@ pub struct Plan {
     /// The room with the planned places.
     #[serde(skip)]
     pub room: RoomFile,
+    /// The ids of the standards whose decay it does not aim at.
+    #[serde(skip)]
+    given_up: Vec<String>,
 }
 
 pub(crate) fn findings<'a>(
@@ -120,8 +123,11 @@ impl Plan {
             treatment: &treatment,
         };
         let (steps, building, equipment) = (case.steps(), case.building(), case.equipment());
-        let warnings =
+        let mut warnings =
             warnings(audit, evidence, room, decay.as_ref().filter(|_| !treatment.lots.is_empty()));
+        // Without panels it is no task.
+        warnings.extend(case.what_is_given_up().filter(|_| treatment.lots.is_empty()));
+        let given_up = case.given_up().map(|it| it.id().to_owned()).collect();
         Some(Self {
             format: 1,
             program: "roomaudit",
@@ -141,6 +147,7 @@ impl Plan {
             equipment,
             warnings,
             room: planned,
+            given_up,
         })
     }
 
@@ -165,10 +172,9 @@ impl Plan {
                 }));
             }
             standard.remedies.extend(others);
-            let of_decay = standard
-                .remedies
-                .iter_mut()
-                .filter(|it| it.cause == Cause::Decay && !panels.is_empty());
+            let has_panels = !panels.is_empty() && !self.given_up.contains(&standard.id);
+            let of_decay =
+                standard.remedies.iter_mut().filter(|it| it.cause == Cause::Decay && has_panels);
             of_decay.for_each(|it| it.text.clone_from(&panels));
         }
     }

@@ -1,8 +1,9 @@
 //! How many panels of which kinds: the least area that brings every band well into the mask.
 
-use super::decay::{Bound, Decay};
+use super::decay::{Bound, Decay, ROUNDING_S};
 use crate::absorber::Absorber;
 use crate::programme::{Linear, Programme};
+use rayon::prelude::*;
 
 /// How far into a limit's leeway a plan aims, for what its prediction may be off by.
 const MARGIN: f64 = 0.7;
@@ -23,7 +24,7 @@ pub(super) struct Wish<'a> {
     pub(super) free_m2: f64,
     /// What the spots of reflections need, of kinds that suit them.
     pub(super) spot_m2: f64,
-    pub(super) suits: &'a dyn Fn(&Absorber) -> bool,
+    pub(super) suits: &'a (dyn Fn(&Absorber) -> bool + Sync),
 }
 
 /// Kinds by their index among those offered, each with an area.
@@ -37,10 +38,16 @@ impl Wish<'_> {
             areas = self.improved(&areas);
         }
         areas.retain(|it| it.1 > 1e-3);
+        // Fewer kinds will not reach what all of them miss, and the search for those takes longest.
+        let is_lost =
+            |it: &Decay| it.is_trial() && it.miss_s(&self.added_m2(it, &areas)) > ROUNDING_S;
+        if self.decay.is_some_and(is_lost) {
+            return areas.iter().map(|&it| (it.0, self.whole_panels(it))).collect();
+        }
         while areas.len() > 1 {
             let without = |dropped: usize| self.improved_from(&areas, Some(dropped));
-            let fewer =
-                (0..areas.len()).map(without).min_by(|a, b| self.cost(a).total_cmp(&self.cost(b)));
+            let all: Vec<Areas> = (0..areas.len()).into_par_iter().map(without).collect();
+            let fewer = all.into_iter().min_by(|a, b| self.cost(a).total_cmp(&self.cost(b)));
             match fewer.filter(|it| {
                 areas.len() > MOST_KINDS || self.cost(it) < self.cost(&areas) + KIND_M2
             }) {
@@ -150,12 +157,15 @@ impl Wish<'_> {
             .collect()
     }
 
+    fn whole_panels(&self, (kind, area_m2): (usize, f64)) -> usize {
+        (area_m2 / self.offered[kind].area_m2()).max(0.0) as usize
+    }
+
     /// Whole panels: each area is rounded up or down, whichever way costs least in all.
     fn whole(&self, areas: &Areas) -> Vec<(usize, usize)> {
         let rounded = |ups: usize| -> Vec<(usize, usize)> {
-            let count = |(at, &(kind, area_m2)): (usize, &(usize, f64))| {
-                (kind, (area_m2 / self.offered[kind].area_m2()).max(0.0) as usize + (ups >> at & 1))
-            };
+            let count =
+                |(at, &it): (usize, &(usize, f64))| (it.0, self.whole_panels(it) + (ups >> at & 1));
             areas.iter().enumerate().map(count).collect()
         };
         let cost = |counts: &Vec<(usize, usize)>| {

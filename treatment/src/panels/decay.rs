@@ -21,8 +21,8 @@ const PATH_VARIANCE: f64 = 0.4;
 const AXIAL_SHARE: f64 = 0.5;
 /// About what a treated room's decay is, which sets the frequency at which it turns diffuse.
 const TREATED_S: f64 = 0.3;
-/// Whole panels cannot keep a decay more exactly than this.
-const KEPT_WITHIN_S: f64 = 0.005;
+/// About what it does to a decay that panels come whole.
+pub(super) const ROUNDING_S: f64 = 0.005;
 
 /// One band's decay time before and after the treatment.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -170,15 +170,24 @@ impl Decay {
         self.added_m2(kinds.iter().map(|(kind, area_m2)| (kind, *area_m2)))
     }
 
-    /// Whether `kinds` reach what is aimed at. A decay that is only kept may stay as far outside a limit as
-    /// scatter has put it.
-    pub(super) fn is_met_by(&self, kinds: &[(Absorber, f64)]) -> bool {
-        let [now_s, times_s] = [&[], kinds].map(|it| self.times_s(&self.after(it)));
+    /// By how much the worst of what is aimed at is missed. A decay that is only kept may stay as far
+    /// outside a limit as scatter has put it.
+    pub(super) fn miss_s(&self, added_m2: &[f64]) -> f64 {
+        let (now_s, times_s) = (self.times_s(&self.after(&[])), self.times_s(added_m2));
         let allowed_s = |bound: &Bound| match bound.excess_s(&now_s) {
-            excess_s if excess_s > 0.0 && !self.fails() => excess_s + KEPT_WITHIN_S,
+            excess_s if excess_s > 0.0 && !self.fails() => excess_s + ROUNDING_S,
             _ => 0.0,
         };
-        self.aims().all(|it| it.excess_s(&times_s) < allowed_s(it))
+        self.aims().map(|it| it.excess_s(&times_s) - allowed_s(it)).fold(f64::MIN, f64::max)
+    }
+
+    pub(super) fn is_met_by(&self, kinds: &[(Absorber, f64)]) -> bool {
+        self.miss_s(&self.after(kinds)) < 0.0
+    }
+
+    /// Whether it aims at several standards, and so will give one up unless all are met.
+    pub(super) fn is_trial(&self) -> bool {
+        distinct(self.aims().map(|it| it.standard)).len() > 1
     }
 
     /// Takes back those of the standards given up that `kinds` meet all the same.

@@ -67,8 +67,9 @@ pub(crate) fn treat(
     best = towards(Some(decay));
     for &standard in &standards[1..] {
         decay.given_up.retain(|&it| it != standard);
-        match towards(Some(decay)) {
-            also if decay.is_met_by(&also.kinds) => best = also,
+        // All of them together have been tried.
+        match (!decay.given_up.is_empty()).then(|| towards(Some(decay))) {
+            Some(also) if decay.is_met_by(&also.kinds) => best = also,
             _ => decay.given_up.push(standard),
         }
     }

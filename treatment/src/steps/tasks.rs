@@ -6,7 +6,7 @@ use crate::layout::{Arrangement, Outcome};
 use crate::panels::Lot;
 use crate::plan::findings;
 use crate::words::{distinct, list};
-use roomaudit_criteria::{Action, Cause, Finding, Quantity as Q, Remedy, StandardResult};
+use roomaudit_criteria::{Action, Cause, Finding, Profile, Quantity as Q, Remedy, StandardResult};
 use roomaudit_survey::{Planning, REFERENCE_POSITION};
 
 /// More moves than this are left to the table.
@@ -121,16 +121,27 @@ impl Case<'_> {
                 (covered_m2 * (decay.middle_alpha() - 0.05) / UNCOVERED_ALPHA).ceil()
             ));
         }
-        let given_up = list(
-            self.decay.iter().flat_map(|it| &it.given_up).map(|&at| self.profiles[at].title()),
-        );
-        tasks.extend((!given_up.is_empty()).then(|| {
-            format!("No treatment was found that also meets the decay of {given_up}. To aim at that instead, choose it with `--standard`.")
-        }));
         if lots.is_empty() {
-            tasks.extend(self.advice(Cause::Decay).into_iter().take(1));
+            let aimed_at =
+                self.standards.iter().filter(|it| !self.given_up().any(|up| up.id() == it.id));
+            let remedy = aimed_at.flat_map(|it| &it.remedies).find(|it| it.cause == Cause::Decay);
+            tasks.extend(remedy.map(|it| it.text.clone()));
+        } else {
+            tasks.extend(self.what_is_given_up());
         }
         tasks
+    }
+
+    /// The standards whose decay the treatment does not aim at.
+    pub(crate) fn given_up(&self) -> impl Iterator<Item = &Profile> {
+        self.decay.iter().flat_map(|it| &it.given_up).map(|&at| &self.profiles[at])
+    }
+
+    pub(crate) fn what_is_given_up(&self) -> Option<String> {
+        let titles = list(self.given_up().map(Profile::title));
+        (!titles.is_empty()).then(|| {
+            format!("No treatment was found that also meets the decay of {titles}. To aim at that instead, choose it with `--standard`.")
+        })
     }
 
     fn reflections(&self) -> Vec<String> {
