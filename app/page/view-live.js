@@ -54,8 +54,10 @@ function pairTiles(round, frozen) {
   /** @type {(key: "further_cm" | "louder_db", unit: string, words: string[], quantity: string) => VNode} */
   const difference = (key, unit, [more, less], quantity) => {
     const [now, was, finding] = [pair[key], then?.[key] ?? null, findingOf(round, quantity)];
+    const change = now === null || was === null ? null : now - was;
     return tile(now === null ? `${second} against ${first}` : `${second} is ${now < 0 ? less : more} than ${first} by`, now === null ? "–" : `${fixed(Math.abs(now))} ${unit}`,
-      [finding && badge(finding.verdict), now !== null && was !== null && `${fixed(Math.abs(now - was))} ${unit} ${now < was ? less : more} than frozen`], key);
+      [finding && badge(finding.verdict), change !== null
+        && (Math.abs(change) < 0.05 ? "as when frozen" : `${fixed(Math.abs(change))} ${unit} ${change < 0 ? less : more} than frozen`)], key);
   };
   const spread = findingOf(round, "front-spread");
   return [
