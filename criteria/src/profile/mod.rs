@@ -16,6 +16,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 const BUILT_IN: [(&str, &str); 6] = [
     ("itu-bs1116-1", include_str!("../../standards/itu-bs1116-1.yaml")),
@@ -117,8 +118,11 @@ impl Profile {
 
     /// The built-in standard with this id, in any case.
     pub fn built_in(id: &str) -> Option<Self> {
-        let (id, text) = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(id))?;
-        file::read(&Yaml::new(text, Path::new(id)), 0).ok()
+        // The app asks with every move of a loudspeaker.
+        static READ: [OnceLock<Option<Profile>>; BUILT_IN.len()] = [const { OnceLock::new() }; _];
+        let ((id, text), read) =
+            BUILT_IN.iter().zip(&READ).find(|it| it.0.0.eq_ignore_ascii_case(id))?;
+        read.get_or_init(|| file::read(&Yaml::new(text, Path::new(id)), 0).ok()).clone()
     }
 
     /// Reads a profile, and those that it extends. One that differs from the built-in profile of its
