@@ -56,26 +56,27 @@ fn time_rounds(page: &Page, what: &str) {
     );
 }
 
-fn time_opening(studio: &Studio, page: &Page) {
-    studio.0.run("init large --layout 22.2 --size 9x7.5x4.5");
-    let seats =
-        (2..=6).map(|n| format!("  - {{name: seat-{n}, from_front: {n}.2, from_left: 3.{n}}}\n"));
-    let text = std::fs::read_to_string(studio.0.path("large/room.yaml")).unwrap();
-    studio.0.write(
-        "large/room.yaml",
-        &format!("{text}positions:\n{}", seats.collect::<String>())
-            .replace("invented: [places]", ""),
-    );
-    studio.0.run("measure large --simulate --walk");
+/// `simulation` is that block of `room.yaml`.
+fn time_opening(studio: &Studio, page: &Page, name: &str, simulation: &str) {
+    studio.0.run(&format!("init {name} --layout 22.2 --size 9x7.5x4.5"));
+    let seats: String = (2..=6)
+        .map(|n| format!("  - {{name: seat-{n}, from_front: {n}.2, from_left: 3.{n}}}\n"))
+        .collect();
+    let file = format!("{name}/room.yaml");
+    let text =
+        std::fs::read_to_string(studio.0.path(&file)).unwrap().replace("invented: [places]", "");
+    studio.0.write(&file, &format!("{text}positions:\n{seats}simulation: {simulation}\n"));
+    studio.0.run(&format!("measure {name} --simulate --walk"));
     let open = |_| {
         page.0.open("about:blank");
         let start = Instant::now();
-        let app = App::start(&mut studio.0.roomaudit("open large"));
+        let app = App::start(&mut studio.0.roomaudit(&format!("open {name}")));
         page.0.open(&app.link);
         page.sees(".clauses");
         start.elapsed().as_secs_f64() * 1e3
     };
-    print_spread("22.2 at six seats, from the command to its verdicts", (0..5).map(open).collect());
+    let what = format!("22.2 at six seats, {name}, from the command to its verdicts");
+    print_spread(&what, (0..5).map(open).collect());
 }
 
 fn time_silence(studio: &Studio, app: &App, page: &Page) {
@@ -131,5 +132,6 @@ fn main() {
         print_memory(minute, &app, &page);
     }
     time_silence(&studio, &app, &page);
-    time_opening(&studio, &page);
+    time_opening(&studio, &page, "treated", "{}");
+    time_opening(&studio, &page, "bare", "{absorption: {walls: [[125, 0.15], [4000, 0.15]]}}");
 }
