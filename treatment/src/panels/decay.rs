@@ -21,7 +21,7 @@ const PATH_VARIANCE: f64 = 0.4;
 const AXIAL_SHARE: f64 = 0.5;
 /// About what a treated room's decay is, which sets the frequency at which it turns diffuse.
 const TREATED_S: f64 = 0.3;
-/// About what it does to a decay that panels come whole.
+/// Rounding to whole panels moves a decay by about this much.
 pub(super) const ROUNDING_S: f64 = 0.005;
 
 /// One band's decay time before and after the treatment.
