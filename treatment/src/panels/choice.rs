@@ -67,7 +67,7 @@ impl Wish<'_> {
     /// Each bound with what a second costs beyond it, and by how much it is moved inwards.
     fn tariffs(&self) -> Vec<(&Bound, f64, f64)> {
         let Some(decay) = self.decay else { return Vec::new() };
-        let now_s = decay.times_s(&vec![0.0; decay.alphas.len()]);
+        let now_s = decay.untreated_s();
         let of_bound = |bound| {
             let (margin_s, leeway_s) =
                 (Self::margin_s(decay, bound, &now_s), bound.limit.leeway_s.max(0.005));

@@ -166,6 +166,10 @@ impl Decay {
         added_m2.iter().enumerate().map(|(band, &added_m2)| self.time_s(band, added_m2)).collect()
     }
 
+    pub(super) fn untreated_s(&self) -> Vec<f64> {
+        self.times_s(&vec![0.0; self.alphas.len()])
+    }
+
     fn after(&self, kinds: &[(Absorber, f64)]) -> Vec<f64> {
         self.added_m2(kinds.iter().map(|(kind, area_m2)| (kind, *area_m2)))
     }
@@ -173,7 +177,7 @@ impl Decay {
     /// By how much the worst of what is aimed at is missed. A decay that is only kept may stay as far
     /// outside a limit as scatter has put it.
     pub(super) fn miss_s(&self, added_m2: &[f64]) -> f64 {
-        let (now_s, times_s) = (self.times_s(&self.after(&[])), self.times_s(added_m2));
+        let (now_s, times_s) = (self.untreated_s(), self.times_s(added_m2));
         let allowed_s = |bound: &Bound| match bound.excess_s(&now_s) {
             excess_s if excess_s > 0.0 && !self.fails() => excess_s + ROUNDING_S,
             _ => 0.0,

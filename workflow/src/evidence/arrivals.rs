@@ -65,14 +65,14 @@ fn level_and_arrival(
     }
     let Ok(analysis) = Response::new(&impulse.signal) else { return Ok(None) };
     let levels = impulse.within_range(analysis.levels(&aligned_bands(), &source.microphone));
-    let mut response = RoomResponse::new(
-        &source.loudspeaker,
-        &source.position,
-        levels,
-        impulse.early_sound(&analysis),
-    );
+    let early = impulse.early_sound(&analysis);
+    let direct_sound = match &early {
+        Ok(early) => DirectSound::at(&analysis, early),
+        Err(_) => DirectSound::of(&analysis),
+    };
+    let mut response = RoomResponse::new(&source.loudspeaker, &source.position, levels, early);
     super::responses::align(&mut response, impulse.start_s, source);
-    Ok(Some((response, DirectSound::of(&analysis))))
+    Ok(Some((response, direct_sound)))
 }
 
 /// The trims that make the full-range loudspeakers alike, or what the responses lack for that.

@@ -36,7 +36,7 @@ impl Channel {
 
     /// What puts the first sample on the common time base.
     pub(crate) fn alignment(&self) -> Option<Alignment> {
-        let start_s = self.impulse().map_or(0.0, |impulse| impulse.start_s);
+        let start_s = self.loaded.start_s();
         self.source.timed_alignment().map(|it| Alignment { delay_s: it.delay_s + start_s, ..it })
     }
 

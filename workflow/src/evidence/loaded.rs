@@ -134,6 +134,11 @@ impl Loaded {
         Self::pick(read_response(file)?, None, file)
     }
 
+    /// The time of its first sample; 0 for a curve, which has none.
+    pub(super) fn start_s(&self) -> f64 {
+        if let Self::Impulse(impulse) = self { impulse.start_s } else { 0.0 }
+    }
+
     pub(crate) fn pick(response: Response, channel: Option<usize>, file: &Path) -> Result<Self> {
         Ok(match response {
             Response::Frequency(_) if channel.is_some_and(|it| it > 1) => {

@@ -51,8 +51,7 @@ pub(super) fn analyse(source: &Source, loaded: &Loaded, room: &RoomFile) -> Anal
     };
     analysed.decay.take_if(|_| !is_full_range || source.has(FaultKind::Copy));
     analysed.faults.extend_from_slice(&source.faults);
-    let start_s = if let Loaded::Impulse(impulse) = loaded { impulse.start_s } else { 0.0 };
-    align(&mut analysed.response, start_s, source);
+    align(&mut analysed.response, loaded.start_s(), source);
     analysed
 }
 
