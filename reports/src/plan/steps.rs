@@ -23,7 +23,7 @@ pub(crate) fn add_steps(section: &mut Section, plan: &Plan, titles: &[(&str, &st
         ]);
     }
     section.table(table);
-    section.bullets(&plan.warnings);
+    section.bullets(plan.warnings.iter().map(|it| Text::with_code(it)));
     for (heading, items) in [
         ("What only building work can mend", &plan.building),
         ("What takes other loudspeakers", &plan.equipment),
